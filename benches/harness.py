@@ -1,0 +1,100 @@
+"""Timing rivals side by side, and printing Markdown tables."""
+
+import argparse
+import platform
+import time
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import flexea
+
+DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
+
+
+def seconds(action: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    action()
+    return time.perf_counter() - start
+
+
+def side_by_side(*contestants: Callable[[int], object], duration: float = 0.25) -> list[float]:
+    """Nanoseconds per unit of work, for functions that do as many units as they are told.
+
+    Each gets a count that takes about `duration`. They then take turns for seven rounds, so
+    that a busy spell hits all alike, and each is given its median.
+    """
+    counts = [_count_for(contestant, duration) for contestant in contestants]
+    rounds = [
+        [
+            seconds(lambda: work(count)) / count
+            for work, count in zip(contestants, counts, strict=True)
+        ]  # noqa: B023
+        for _ in range(7)
+    ]
+    return [1e9 * float(median) for median in np.median(rounds, axis=0)]
+
+
+def _count_for(work: Callable[[int], object], duration: float) -> int:
+    count = 64
+    work(count)  # Compiles, and warms the caches.
+    while (taken := seconds(lambda: work(count))) < duration / 2:  # noqa: B023
+        count = int(count * min(10, duration / taken))
+    return count
+
+
+def evaluations_of(
+    problem: Any, algorithm: flexea.Algorithm | None = None
+) -> Callable[[int], None]:
+    """Whole runs from a random string, set-up included, until `count` evaluations are made."""
+    algorithm = algorithm or flexea.FlexEA()
+
+    def work(count: int) -> None:
+        seed = 0
+        while count > 0:
+            seed += 1
+            result = flexea.solve(problem, algorithm, budget=count, seed=seed, progress=False)
+            count -= result.evaluations
+
+    return work
+
+
+def table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    lines = [headings, ["---"] * len(headings), *([figure(cell) for cell in row] for row in rows)]
+    return "\n".join(f"| {' | '.join(line)} |" for line in lines)
+
+
+def figure(value: object) -> str:
+    """Three significant digits."""
+    if not isinstance(value, float):
+        return f"{value:,}" if isinstance(value, int) else str(value)
+    rounded = float(f"{value:.3g}")
+    return f"{rounded:,.0f}" if 100 <= abs(rounded) < 1e7 else f"{value:#.3g}".replace("e+", "e")
+
+
+def verdict(ratio: float, *, at_least: float = 0, at_most: float = float("inf")) -> list[object]:
+    """The cells for a ratio, its target and whether that is met."""
+    target = f"≥ {at_least:g}" if at_least else f"≤ {at_most:g}"
+    return [ratio, target, "met" if at_least <= ratio <= at_most else "**missed**"]
+
+
+def machine() -> str:
+    info = Path("/proc/cpuinfo")
+    lines = info.read_text().splitlines() if info.exists() else []
+    models = [line.partition(":")[2].strip() for line in lines if line.startswith("model name")]
+    cpu = f"{len(models)} cores of {models[0]}" if models else platform.processor()
+    return f"{cpu}, Python {platform.python_version()}, NumPy {np.__version__}"
+
+
+def main(description: str | None, sections: Mapping[str, Callable[[], str]]) -> None:
+    """Runs the sections named on the command line, or all."""
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("sections", nargs="*", help=f"any of: {', '.join(sections)}")
+    chosen = parser.parse_args().sections or list(sections)
+    if unknown := set(chosen) - set(sections):
+        parser.error(f"no such section: {', '.join(unknown)}")
+    print(machine())
+    for name in chosen:
+        print(f"\n{name}\n\n{sections[name]()}", flush=True)

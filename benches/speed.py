@@ -1,0 +1,177 @@
+"""The speed targets, each a ratio of two things measured side by side."""
+
+import statistics
+from functools import partial
+from typing import Any
+
+import full_evaluations
+import loops
+import numpy as np
+from harness import DATA, evaluations_of, main, seconds, side_by_side, table, verdict
+
+import flexea
+from flexea import problems
+
+N = 1000
+
+
+def nothing(x: loops.Array) -> int:
+    return 0
+
+
+def jump() -> str:
+    rows = []
+    for n, target in [(100, 10), (1000, 20), (10_000, 50)]:
+        judge = loops.jump_judge(n, 6)
+        ours, careful, inline = side_by_side(
+            evaluations_of(problems.Jump(n, 6)),
+            loops.numba_loop(n, judge),
+            loops.numba_loop(n, judge, loops.inline_random),
+        )
+        rows.append(
+            [n, ours, careful, *verdict(careful / ours, at_least=target), inline, inline / ours]
+        )
+    headings = ["n", "flexea, ns", "Numba loop, ns", "ratio", "target", ""]
+    return table([*headings, "with its own generator, ns", "ratio"], rows)
+
+
+def calls() -> str:
+    x = np.ones(N, np.int64)
+    careful = loops.numba_loop(N, loops.jump_judge(N, 6))
+
+    def ask_and_tell(count: int) -> None:
+        optimizer = flexea.Optimizer(N, seed=1)
+        for _ in range(count):
+            x = optimizer.ask()  # noqa: F841, as a user would hold it.
+            optimizer.tell(0)
+
+    def solving(function: Any) -> Any:
+        return evaluations_of(flexea.Problem(function, N))
+
+    rows = []
+    for name, ours, baseline_name, baseline, target in [
+        (
+            "a callback that does nothing",
+            solving(nothing),
+            "a bare for loop",
+            partial(loops.bare_loop, nothing, x),
+            4,
+        ),
+        (
+            "the callback `np.count_nonzero`",
+            solving(np.count_nonzero),
+            "a bare for loop",
+            partial(loops.bare_loop, np.count_nonzero, x),
+            1.15,
+        ),
+        (
+            "a compiled function that does nothing",
+            solving(flexea.compiled(nothing)),
+            "the Numba loop",
+            careful,
+            0.5,
+        ),
+        (
+            "one ask and tell",
+            ask_and_tell,
+            "a NumPy (1+1) EA",
+            partial(loops.numpy_loop, nothing, N),
+            0.1,
+        ),
+    ]:
+        a, b = side_by_side(ours, baseline)
+        rows.append([name, a, baseline_name, b, *verdict(a / b, at_most=target)])
+    return table(["n = 1000", "ns", "against", "ns", "ratio", "target", ""], rows)
+
+
+def instances() -> str:
+    if not DATA.exists():
+        return f"Skipped: the public instances are not in {DATA}."
+    tree = problems.MST.from_file(DATA / "mst/rome99.gr")
+    cut = problems.MaxCut.from_file(DATA / "maxcut/G1.txt")
+    formula = problems.MaxSAT.from_file(DATA / "cnf/bf0432-007.cnf")
+    rows = []
+    for problem, full, algorithm, target in [
+        (tree, full_evaluations.mst(tree), flexea.FlexEA.for_mst(tree.n), 100),
+        (tree, full_evaluations.mst(tree), flexea.FlexEA(), 100),
+        (cut, full_evaluations.max_cut(cut), flexea.FlexEA(), 20),
+        (formula, full_evaluations.max_sat(formula), flexea.FlexEA(), 20),
+    ]:
+        budget = 1_000_000
+        fast, plain = (
+            flexea.solve(p, algorithm, budget=budget, seed=1, progress=False)
+            for p in (problem, full)
+        )
+        if not np.array_equal(fast.x, plain.x):
+            raise AssertionError(f"the two runs on {problem} differ")
+        ours = statistics.median(
+            seconds(partial(evaluations_of(problem, algorithm), budget)) for _ in range(5)
+        )
+        times = [1e9 * taken / budget for taken in (ours, plain.seconds)]
+        rows.append([problem, algorithm, *times, *verdict(plain.seconds / ours, at_least=target)])
+    return table(["problem", "algorithm", "ns", "full evaluation, ns", "ratio", "target", ""], rows)
+
+
+def experiments() -> str:
+    def timed(problem: Any, runs: int, workers: int) -> tuple[float, flexea.Results]:
+        made = []
+        taken = seconds(
+            lambda: made.append(
+                flexea.experiment(problem, runs=runs, seed=1, workers=workers, progress=False)
+            )
+        )
+        return taken, made[0]
+
+    pairs = [[timed(problems.Jump(40, 3), 500, workers)[0] for workers in (1, 2)] for _ in range(7)]
+    one, two = np.median(pairs, axis=0).tolist()
+    short = [timed(problems.OneMax(20), 100_000, 1) for _ in range(5)]
+    whole = statistics.median(taken for taken, _ in short)
+    core = statistics.median(sum(result.seconds for result in results) for _, results in short)
+    rows = [
+        [
+            "500 runs of Jump(40, 3), one worker",
+            one,
+            "two workers",
+            two,
+            *verdict(one / two, at_least=1.8),
+        ],
+        [
+            "100,000 runs of OneMax(20), one worker",
+            whole,
+            "the core's own time",
+            core,
+            *verdict(whole / core, at_most=2),
+        ],
+    ]
+    return table(["experiment", "s", "against", "s", "ratio", "target", ""], rows)
+
+
+def simulation() -> str:
+    rows = []
+    for make, runs, target in [
+        (partial(problems.Jump, 1000, 4), 50, 1e6),
+        (partial(problems.TwoRates, 65_536), 10, 5e7),
+        (partial(problems.OneMax, 10**6), 5, 1e8),
+    ]:
+        [direct] = side_by_side(evaluations_of(problems.Jump(1000, 6)))
+        results = []
+        taken = (
+            seconds(lambda: results.extend(flexea.simulate(make(), seed=s) for s in range(runs)))
+            / runs
+        )  # noqa: B023
+        mean = sum(result.evaluations for result in results) / runs
+        rows.append([make(), mean, taken, *verdict(1e9 * taken / direct, at_most=target)])
+    headings = [
+        "problem",
+        "simulated evaluations",
+        "s per run",
+        "in direct evaluations",
+        "target",
+        "",
+    ]
+    return table(headings, rows)
+
+
+if __name__ == "__main__":
+    sections = [jump, calls, instances, experiments, simulation]
+    main(__doc__, {section.__name__: section for section in sections})

@@ -1,0 +1,143 @@
+"""Argument checks. Each returns the value in its plain form, or names the argument and the fix."""
+
+import importlib
+import math
+import numbers
+import reprlib
+import secrets
+from types import ModuleType
+from typing import Any, TypeAlias, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike, NDArray
+
+MAX_BITS = 20_000_000
+SEED_RANGE = 1 << 53  # A drawn seed survives tools that hold every number as a float.
+
+Seed: TypeAlias = int | np.integer[Any] | np.random.SeedSequence | np.random.Generator | None
+_T = TypeVar("_T")
+
+
+def brief(value: object) -> str:
+    """A repr short enough for a message."""
+    if isinstance(value, int) and value.bit_length() > 200:
+        return f"a number of {value.bit_length()} bits"
+    return reprlib.repr(value)
+
+
+def integer(name: str, value: object, least: int, most: float = math.inf) -> int:
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral):
+        raise TypeError(f"{name} must be an integer, not {brief(value)}")
+    if not least <= int(value) <= most:
+        bounds = f"at least {least:,}" if most == math.inf else f"between {least:,} and {most:,}"
+        raise ValueError(f"{name} must be {bounds}, not {brief(int(value))}")
+    return int(value)
+
+
+def size(value: object) -> int:
+    return integer("n", value, 1, MAX_BITS)
+
+
+def real(name: str, value: object, *, above: float, below: float = math.inf) -> float:
+    """A number strictly between the two bounds."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise TypeError(f"{name} must be a number, not {brief(value)}")
+    try:
+        number = float(value)
+    except OverflowError:
+        number = math.inf
+    if not above < number < below:
+        upper = "finite" if below == math.inf else f"below {below}"
+        raise ValueError(f"{name} must be above {above} and {upper}, not {brief(value)}")
+    return number
+
+
+def flag(name: str, value: object) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise TypeError(f"{name} must be True or False, not {brief(value)}")
+    return bool(value)
+
+
+def choice(name: str, value: _T, *options: str) -> _T:
+    if not isinstance(value, str) or value not in options:
+        raise ValueError(f"{name} must be {' or '.join(map(repr, options))}, not {brief(value)}")
+    return value
+
+
+def budget(value: object) -> int | None:
+    """A whole number of evaluations, which may be written as a float, or None for no limit."""
+    if isinstance(value, float | np.floating):
+        if value == math.inf:
+            return None
+        if not float(value).is_integer():
+            raise ValueError(f"budget must be a whole number of evaluations, not {value}")
+        value = int(value)
+    if value is None:
+        return None
+    if (number := integer("budget", value, 1)) > 1e300:
+        raise ValueError("budget must be at most 1e300; leave it out for no limit")
+    return number
+
+
+def seed(value: Seed) -> int:
+    """The int that reproduces a run."""
+    if value is None:
+        return secrets.randbelow(SEED_RANGE)
+    if isinstance(value, np.random.Generator):
+        return int(value.integers(SEED_RANGE))
+    if isinstance(value, np.random.SeedSequence):
+        return int(value.generate_state(1, np.uint64)[0]) % SEED_RANGE
+    return integer("seed", value, 0)
+
+
+def seed_word(number: int) -> int:
+    """The 64 bits that the core takes."""
+    if number < 2**64:
+        return number
+    return int(np.random.SeedSequence(number).generate_state(1, np.uint64)[0])
+
+
+def vector(name: str, values: ArrayLike) -> NDArray[Any]:
+    try:
+        array = np.asarray(values)
+    except ValueError:
+        array = np.asarray(None)
+    if array.ndim != 1 or array.dtype.kind not in "biufO":
+        raise TypeError(f"{name} must be a flat sequence of numbers, not {brief(values)}")
+    return array
+
+
+def packed_bits(name: str, values: ArrayLike, n: int) -> bytes:
+    bits = vector(name, values)
+    if len(bits) != n:
+        raise ValueError(f"{name} must have n = {n} bits, not {len(bits)}")
+    ones = bits == 1
+    wrong = np.flatnonzero(~(ones | (bits == 0)))
+    if len(wrong):
+        raise ValueError(
+            f"{name} must hold only 0 and 1, but {name}[{wrong[0]}] is {bits[wrong[0]]}"
+        )
+    return np.packbits(ones).tobytes()
+
+
+def unpacked_bits(packed: bytes, n: int) -> NDArray[np.uint8]:
+    return np.unpackbits(np.frombuffer(packed, np.uint8), count=n)
+
+
+def dtype(value: DTypeLike) -> np.dtype[Any]:
+    try:
+        kind = np.dtype(value)
+    except (TypeError, ValueError, SyntaxError):
+        kind = np.dtype(object)
+    if kind.kind not in "biuf" or kind.itemsize > 8:
+        raise TypeError(f"dtype must be a bool, integer or float of up to 64 bits, not {value!r}")
+    return kind
+
+
+def optional_module(name: str, extra: str) -> ModuleType:
+    try:
+        return importlib.import_module(name)
+    except ImportError as error:
+        raise ImportError(
+            f"this needs {name}, which the extra flexea[{extra}] installs ({error})"
+        ) from error

@@ -1,0 +1,44 @@
+"""The command line."""
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+
+from .._core import VERSION
+from . import compare, solve
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    parser = argparse.ArgumentParser(
+        prog="flexea",
+        description="Optimise bit strings with the flex-EA or one of its rivals.",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"flexea {VERSION}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    for name, command in [("solve", solve), ("compare", compare)]:
+        # Abbreviations would break as soon as a release adds an option.
+        subparser = commands.add_parser(
+            name,
+            help=command.SUMMARY,
+            description=command.SUMMARY,
+            epilog=f"example: {command.EXAMPLE}",
+            allow_abbrev=False,
+        )
+        command.add_arguments(subparser)
+        subparser.set_defaults(command=command)
+    options = parser.parse_args(arguments)
+    try:
+        options.command.run(options)
+        sys.stdout.flush()
+    except KeyboardInterrupt:
+        return 130
+    except BrokenPipeError:
+        # Otherwise the interpreter complains again when it flushes on exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    except (ImportError, OSError, RuntimeError, TypeError, ValueError) as error:
+        print(f"flexea: error: {error}", file=sys.stderr)
+        return 2
+    return 0

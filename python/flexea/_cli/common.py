@@ -1,0 +1,65 @@
+"""The options and the output that both commands have."""
+
+import argparse
+import json
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from .. import _checks, _encoding, plot
+from .catalogue import number
+
+
+def add_run_arguments(parser: argparse.ArgumentParser, plots: list[str]) -> Any:
+    """Returns the group of the options for the run, for a command to add its own."""
+    run = parser.add_argument_group("run")
+    run.add_argument("--budget", type=number, help="the most evaluations per run, such as 1e6")
+    run.add_argument("--seed", type=int, help="by default one is drawn and reported")
+    run.add_argument("--simulate", action="store_true", help="count failures without making them")
+    output = parser.add_argument_group("output")
+    output.add_argument("--json", action="store_true", help="print JSON")
+    output.add_argument("--plot", metavar="FILE", type=Path, help="save a figure (png, pdf, svg)")
+    output.add_argument("--plot-kind", choices=plots, help="which figure")
+    output.add_argument(
+        "--progress", action=argparse.BooleanOptionalAction, help="by default only on a terminal"
+    )
+    return run
+
+
+def check_writable(path: Path | None) -> None:
+    """A mistake in a path should show before the work, not after it."""
+    if path is not None and (path.is_dir() or not path.resolve().parent.is_dir()):
+        raise ValueError(f"cannot write {path}: give a file in a folder that exists")
+
+
+def plotter(options: argparse.Namespace, default_kind: str) -> Callable[[Any], None]:
+    """Checks now that the figure can be saved, and returns the function that saves it."""
+    if options.plot is None:
+        if options.plot_kind:
+            raise ValueError("--plot-kind needs --plot FILE")
+        return lambda _: None
+    check_writable(options.plot)
+    module = _checks.optional_module("matplotlib.figure", "plot")
+    figure = module.Figure(figsize=(8.5, 4.8), layout="constrained")
+    formats = figure.canvas.get_supported_filetypes()
+    if options.plot.suffix[1:].lower() not in formats:
+        raise ValueError(f"--plot needs a file that ends in one of: {', '.join(formats)}")
+
+    def save(results: Any) -> None:
+        getattr(plot, options.plot_kind or default_kind)(results, figure.subplots())
+        figure.savefig(options.plot, dpi=200)
+
+    return save
+
+
+def print_json(document: object) -> None:
+    print(json.dumps(_strict(document), allow_nan=False))
+
+
+def _strict(value: Any) -> Any:
+    """JSON has no infinity, but its integers have no limit."""
+    if isinstance(value, dict):
+        return {key: _strict(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_strict(item) for item in value]
+    return value if isinstance(value, int) else _encoding.encode(value)

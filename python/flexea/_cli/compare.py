@@ -1,0 +1,66 @@
+"""`flexea compare`: an experiment."""
+
+import argparse
+import contextlib
+from pathlib import Path
+
+from .. import _checks
+from .._experiment import Results, experiment
+from . import catalogue, common
+
+SUMMARY = "Compare algorithms over many runs."
+EXAMPLE = "flexea compare jump --n 20 40 80 --k 3 --algorithms flex flex-once fast --runs 1000"
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    catalogue.add_problem_arguments(parser, several=True)
+    run = common.add_run_arguments(parser, ["runtime", "ecdf", "fitness"])
+    run.add_argument(
+        "--algorithms", "--algorithm", nargs="+", action="extend", help=catalogue.ALGORITHM_HELP
+    )
+    run.add_argument(
+        "--runs", type=int, default=100, help="per problem and algorithm (default: 100)"
+    )
+    run.add_argument("--workers", type=int, help="by default all cores")
+    run.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler's cluster")
+    run.add_argument("--output", metavar="FOLDER", help="keep each run here, and resume from it")
+    run.add_argument("--csv", metavar="FILE", type=Path, help="write one row per run")
+    run.add_argument("--ioh", metavar="FOLDER", type=Path, help="write the IOHanalyzer format")
+
+
+def run(options: argparse.Namespace) -> None:
+    problems = catalogue.make_problems(options)
+    algorithms = [catalogue.make_algorithm(text, problems) for text in options.algorithms or [None]]
+    several_sizes = len({problem.n for problem in problems}) > 1
+    kind = "runtime" if several_sizes else "ecdf"
+    save_plot = common.plotter(options, "fitness" if problems[0].optimum is None else kind)
+    common.check_writable(options.csv)
+    if options.ioh is not None and options.ioh.exists() and any(options.ioh.iterdir()):
+        raise ValueError(f"--ioh needs a new or empty folder, which {options.ioh} is not")
+    names = ("runs", "budget", "seed", "workers", "output", "simulate", "progress")
+    with contextlib.ExitStack() as stack:
+        executor = None
+        if options.scheduler is not None:
+            client = _checks.optional_module("distributed", "dask").Client
+            executor = stack.enter_context(client(options.scheduler, timeout=10))
+        try:
+            settings = {name: getattr(options, name) for name in names}
+            results = experiment(problems, algorithms, executor=executor, **settings)
+        except BaseException as error:
+            if partial := getattr(error, "flexea_result", None):
+                _report(partial, options.json)
+            raise
+    _report(results, options.json)
+    if options.csv is not None:
+        results.to_csv(options.csv)
+    if options.ioh is not None:
+        results.to_ioh(options.ioh)
+    save_plot(results)
+
+
+def _report(results: Results, as_json: bool) -> None:
+    summary = results.summary()
+    if as_json:
+        common.print_json({"seed": results.seed, "summary": [row._asdict() for row in summary]})
+    else:
+        print(f"{summary}\nseed {results.seed}")

@@ -1,0 +1,73 @@
+"""`flexea solve`: one run."""
+
+import argparse
+from typing import Any
+
+from .._result import Result
+from .._simulate import check_simulable, simulate
+from .._solve import solve
+from ..problems._builtin import BuiltinProblem
+from . import catalogue, common
+
+SUMMARY = "Make one run."
+EXAMPLE = "flexea solve jump --n 100 --k 3 --seed 1"
+
+_LONGEST_LINE = 200
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    catalogue.add_problem_arguments(parser, several=False)
+    run = common.add_run_arguments(parser, ["fitness", "archive"])
+    run.add_argument("--algorithm", help=catalogue.ALGORITHM_HELP)
+    run.add_argument("--reset", choices=["repeat", "once"], help="the flex-EA's reset rule")
+    run.add_argument("--target", type=catalogue.number, help="stop at a fitness this good")
+    run.add_argument("--time-limit", type=float, metavar="SECONDS", help="stop after this long")
+    run.add_argument("--checkpoint", metavar="FILE", help="save here, and resume if it exists")
+
+
+def run(options: argparse.Namespace) -> None:
+    [problem] = catalogue.make_problems(options)
+    extra = {"reset": options.reset} if options.reset else {}
+    algorithm = catalogue.make_algorithm(options.algorithm, [problem], **extra)
+    save_plot = common.plotter(options, "fitness")
+    shared = {key: getattr(options, key) for key in ("budget", "target", "seed")}
+    shared["trace"] = options.plot_kind == "archive"
+    direct = {key: getattr(options, key) for key in ("time_limit", "checkpoint")}
+    try:
+        if not options.simulate:
+            result = solve(problem, algorithm, progress=options.progress, **shared, **direct)
+        elif any(value is not None for value in direct.values()):
+            raise ValueError("--simulate takes neither --time-limit nor --checkpoint; use --budget")
+        else:
+            result = simulate(check_simulable(problem), algorithm, **shared)
+    except (KeyboardInterrupt, OSError) as error:
+        partial = getattr(error, "flexea_result", None)
+        if partial is not None and partial.evaluations:
+            _report(problem, partial, options.json)
+        raise
+    _report(problem, result, options.json)
+    save_plot(result)
+
+
+def _report(problem: BuiltinProblem, result: Result, as_json: bool) -> None:
+    names = ["problem", "algorithm", "fitness", "evaluations", "found_at", "stop_reason", "seed"]
+    fields: dict[str, Any] = {name: getattr(result, name) for name in names}
+    answer = problem.decode(result.x)._asdict() if hasattr(problem, "decode") else {}
+    if as_json:
+        more = {
+            name: getattr(result, name) for name in ("simulated", "seconds", "archive", "history")
+        }
+        common.print_json(fields | more | {"x": result.x.tolist(), "answer": answer or None})
+        return
+    if result.simulated:
+        fields["evaluations"] = f"{result.evaluations} (simulated)"
+    fields["seconds"] = f"{result.seconds:.3f}"
+    fields |= answer or {
+        "x": (result.x[: _LONGEST_LINE + 1].astype("u1") + ord("0")).tobytes().decode()
+    }
+    width = max(map(len, fields))
+    for name, value in fields.items():
+        text = str(value)
+        if len(text) > _LONGEST_LINE and not isinstance(value, int):
+            text = f"{text[:60]}... (--json prints all)"
+        print(f"{name.replace('_', ' '):{width}}  {text}")

@@ -1,0 +1,138 @@
+"""The stored form of an experiment, described in docs/formats.md."""
+
+import json
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from .. import _checks, _encoding
+from .._checkpoint import identity_from_json
+from .._encoding import count, decode, encode, expect
+from .._problem import Identity
+from .._result import Result, StopReason, history_from_json
+
+VERSION = 1
+MANIFEST = "experiment.json"
+RUNS = "runs.jsonl"
+_FORMAT = "flexea-experiment"
+
+
+@dataclass(frozen=True)
+class Manifest:
+    seed: int
+    budget: int | None
+    simulate: bool
+    problems: list[Identity]
+    algorithms: list[str]
+
+    def to_bytes(self) -> bytes:
+        document = {
+            "format": _FORMAT,
+            "version": VERSION,
+            "seed": encode(self.seed),
+            "budget": encode(self.budget),
+            "simulate": self.simulate,
+            "problems": [problem._asdict() for problem in self.problems],
+            "algorithms": self.algorithms,
+        }
+        return json.dumps(document, indent=2).encode() + b"\n"
+
+    @classmethod
+    def read(cls, folder: Path) -> "Manifest":
+        path = folder / MANIFEST
+        try:
+            data = json.loads(path.read_bytes())
+            if data["format"] != _FORMAT or expect(int, data["version"]) < 1:
+                raise ValueError("it is not of flexea's format")
+            if data["version"] == VERSION:
+                return cls(
+                    count(data["seed"]),
+                    None if data["budget"] is None else count(data["budget"]),
+                    expect(bool, data["simulate"]),
+                    [identity_from_json(problem) for problem in data["problems"]],
+                    [expect(str, name) for name in data["algorithms"]],
+                )
+        except _encoding.DAMAGE as error:
+            raise ValueError(f"{path} is damaged ({error!r}); restore it") from None
+        raise ValueError(
+            f"{path} has format version {data['version']}, which is newer than the version "
+            f"{VERSION} that this flexea reads; upgrade flexea"
+        )
+
+
+def to_line(number: int, result: Result) -> str:
+    # pandas would read a column "found_at" as dates, and bare hexadecimal digits as a number.
+    record = {
+        "problem": result.problem,
+        "n": result.n,
+        "algorithm": result.algorithm,
+        "run": number,
+        "seed": result.seed,
+        "fitness": encode(result.fitness),
+        "evaluations": encode(result.evaluations),
+        "stop_reason": result.stop_reason,
+        "simulated": result.simulated,
+        "seconds": result.seconds,
+        "archive": result.archive,
+        "x": "0x" + result._packed.hex(),
+        "dtype": result._dtype.name,
+        "history": _encoding.encode_rows(result.history),
+    }
+    return _encoding.dumps(record) + "\n"
+
+
+def read_runs(folder: Path, manifest: Manifest) -> Iterator[tuple[int, Result]]:
+    """Each stored run with its number. A last line without an end was cut off, and is none."""
+    path = folder / RUNS
+    if not path.exists():
+        return
+    problems = {(problem.name, problem.n): problem for problem in manifest.problems}
+    algorithms = {name: name for name in manifest.algorithms}
+    seen = set()
+    with path.open("rb") as file:
+        for line, text in enumerate(file, 1):
+            if not text.endswith(b"\n"):
+                return
+            try:
+                data = json.loads(text)
+                problem, number = problems[data["problem"], data["n"]], count(data["run"])
+                result = _result(data, problem, algorithms[data["algorithm"]])
+                if number >= 2**63 or (problem, result.algorithm, number) in seen:
+                    raise ValueError("the run's number is taken")
+            except _encoding.DAMAGE as error:
+                raise ValueError(
+                    f"{path}, line {line} is damaged ({error!r}); delete the line to redo its run"
+                ) from None
+            seen.add((problem, result.algorithm, number))
+            yield number, result
+
+
+def _result(data: dict[str, Any], problem: Identity, algorithm: str) -> Result:
+    history, packed = history_from_json(data["history"]), bytes.fromhex(data["x"][2:])
+    evaluations, fitness = count(data["evaluations"]), decode(data["fitness"])
+    if (
+        len(packed) != (problem.n + 7) // 8
+        or not 1 <= history[-1].evaluation <= evaluations < 2**1023
+    ):
+        raise ValueError("its string or its history does not fit")
+    if fitness != history[-1].fitness:
+        raise ValueError("its fitness does not fit its history")
+    return Result(
+        fitness=fitness,
+        evaluations=evaluations,
+        found_at=history[-1].evaluation,
+        stop_reason=StopReason(data["stop_reason"]),
+        seed=count(data["seed"]),
+        seconds=_checks.real("seconds", data["seconds"], above=-1),
+        archive=tuple(map(count, data["archive"])),
+        archive_trace=None,
+        problem=problem.name,
+        algorithm=algorithm,
+        n=problem.n,
+        direction=problem.direction,
+        simulated=expect(bool, data["simulated"]),
+        _packed=packed,
+        _dtype=_checks.dtype(expect(str, data["dtype"])),
+        _history=history,
+    )

@@ -1,0 +1,133 @@
+"""The results of an experiment."""
+
+import operator
+import os
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, overload
+
+import numpy as np
+
+from .. import _checks
+from .._result import Result
+from . import ioh_export
+from .plan import Batch
+from .records import Manifest, read_runs
+from .summary import Summary, write_csv
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_COLUMNS = [
+    "problem",
+    "n",
+    "algorithm",
+    "run",
+    "seed",
+    "fitness",
+    "evaluations",
+    "found_at",
+    "stop_reason",
+    "simulated",
+    "seconds",
+]
+
+
+class Results(Sequence[Result]):
+    """A sequence of `Result`, ordered by problem, algorithm and run.
+
+    Attributes:
+        seed: The experiment's seed, given or drawn.
+    """
+
+    def __init__(self, cells: Sequence[Sequence[tuple[list[int], Batch]]], seed: int) -> None:
+        self.seed = seed
+        self._batches: list[Batch] = []
+        # For each run: its number, its batch and its place there.
+        parts = [np.empty((3, 0), np.int64)]
+        for batches in cells:
+            first, sizes = len(self._batches), np.array([len(n) for n, _ in batches], np.int64)
+            self._batches += [batch for _, batch in batches]
+            numbers = np.array([number for listed, _ in batches for number in listed], np.int64)
+            owners = np.repeat(np.arange(len(batches)), sizes)
+            places = np.arange(len(numbers)) - (np.cumsum(sizes) - sizes)[owners]
+            parts.append(
+                np.stack([numbers, first + owners, places])[:, np.argsort(numbers, kind="stable")]
+            )
+        self._numbers, self._owners, self._places = np.concatenate(parts, axis=1)
+
+    @classmethod
+    def load(cls, folder: str | os.PathLike[str]) -> "Results":
+        """Reads the output folder of an experiment, even one that is still running."""
+        manifest = Manifest.read(Path(folder))
+        cells: dict[tuple[str, int, str], tuple[list[int], list[Result]]] = {
+            (problem.name, problem.n, algorithm): ([], [])
+            for problem in manifest.problems
+            for algorithm in manifest.algorithms
+        }
+        for number, result in read_runs(Path(folder), manifest):
+            numbers, results = cells[result.problem, result.n, result.algorithm]
+            numbers.append(number)
+            results.append(result)
+        return cls([[cell] for cell in cells.values()], manifest.seed)
+
+    def __len__(self) -> int:
+        return len(self._numbers)
+
+    @overload
+    def __getitem__(self, index: int) -> Result: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[Result]: ...
+    def __getitem__(self, index: int | slice) -> Result | list[Result]:
+        if isinstance(index, slice):
+            return [self[position] for position in range(len(self))[index]]
+        index = operator.index(index)
+        return self._batches[self._owners[index]][int(self._places[index])]  # type: ignore[no-any-return]
+
+    def __iter__(self) -> Iterator[Result]:
+        return map(self.__getitem__, range(len(self)))
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Results):
+            return NotImplemented
+        return len(self) == len(other) and all(map(operator.eq, self, other))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        runs = zip(self._numbers.tolist(), self, strict=True)
+        return _unpickle, (list(runs), self.seed)
+
+    def __repr__(self) -> str:
+        return f"Results({len(self)} runs, seed={self.seed})"
+
+    def _repr_html_(self) -> str:
+        return self.summary()._repr_html_()
+
+    def summary(self) -> Summary:
+        """A printable table with one row per problem and algorithm."""
+        return Summary(self)
+
+    def to_pandas(self) -> "pd.DataFrame":
+        """A data frame with one row per run."""
+        pandas = _checks.optional_module("pandas", "pandas")
+        frame: pd.DataFrame = pandas.DataFrame(self._rows(), columns=_COLUMNS)
+        return frame
+
+    def to_csv(self, path: str | os.PathLike[str]) -> None:
+        """Writes one row per run."""
+        write_csv(Path(path), _COLUMNS, self._rows())
+
+    def to_ioh(self, folder: str | os.PathLike[str]) -> None:
+        """Writes the format that IOHanalyzer and iohinspector read, into an empty folder."""
+        ioh_export.write(Path(folder), self)
+
+    def _rows(self) -> Iterator[list[Any]]:
+        for number, result in zip(self._numbers.tolist(), self, strict=True):
+            row = vars(result) | {"run": number, "stop_reason": str(result.stop_reason)}
+            yield [row[column] for column in _COLUMNS]
+
+
+def _unpickle(runs: list[tuple[int, Result]], seed: int) -> Results:
+    """The runs are in order already, so they go into one cell and get their numbers back."""
+    results = Results([[(list(range(len(runs))), [result for _, result in runs])]], seed)
+    results._numbers = np.array([number for number, _ in runs], np.int64)
+    return results

@@ -1,0 +1,93 @@
+"""The output folder of a running experiment."""
+
+import dataclasses
+import os
+import time
+from pathlib import Path
+
+from .._durable import replace_file, sync_folder
+from .._result import Result
+from .lock import FolderLock
+from .plan import Batch
+from .records import MANIFEST, RUNS, Manifest, read_runs, to_line
+
+# A written run survives a kill at once, and a power cut after this long.
+_SYNC_SECONDS = 0.2
+
+
+class Store:
+    """Opens `folder` for `wanted`, taking over the stored seed if `any_seed`."""
+
+    def __init__(self, folder: Path, wanted: Manifest, any_seed: bool) -> None:
+        folder.mkdir(parents=True, exist_ok=True)
+        visible = [path for path in folder.iterdir() if not path.name.startswith(".")]
+        if visible and not (folder / MANIFEST).exists():
+            raise ValueError(f"{folder} holds other files and no experiment; use an empty folder")
+        self._lock = FolderLock(folder)
+        try:
+            self.manifest = wanted
+            self.stored: list[tuple[int, Result]] = []
+            if (folder / MANIFEST).exists():
+                found = Manifest.read(folder)
+                if any_seed:
+                    self.manifest = dataclasses.replace(wanted, seed=found.seed)
+                _check_extends(folder, found, self.manifest)
+                self.stored = list(read_runs(folder, found))
+            replace_file(folder / MANIFEST, self.manifest.to_bytes())
+            self._file = (folder / RUNS).open("a+b", buffering=0)
+            self._drop_torn_line()
+            sync_folder(folder)
+        except BaseException:
+            self._lock.release()
+            raise
+        self._synced_at, self._unsynced = 0.0, False
+
+    def append(self, numbers: list[int], results: Batch) -> None:
+        lines = (to_line(number, results[index]) for index, number in enumerate(numbers))
+        data = memoryview("".join(lines).encode())
+        self._unsynced = True
+        try:
+            while data:
+                data = data[self._file.write(data) :]
+        except OSError as error:
+            self._drop_torn_line()
+            advice = f"{error.strerror}; once that is mended, the same call does the missing runs"
+            raise OSError(error.errno, advice, self._file.name) from None
+
+    def sync_if_due(self) -> None:
+        if self._unsynced and time.monotonic() >= self._synced_at + _SYNC_SECONDS:
+            os.fsync(self._file.fileno())
+            self._synced_at, self._unsynced = time.monotonic(), False
+
+    def close(self) -> None:
+        try:
+            with self._file:
+                os.fsync(self._file.fileno())
+        finally:
+            self._lock.release()
+
+    def _drop_torn_line(self) -> None:
+        end = self._file.seek(0, os.SEEK_END)
+        while end:
+            start = self._file.seek(max(0, end - 65536))
+            newline = self._file.read(end - start).rfind(b"\n")
+            end = start + newline + 1
+            if newline >= 0:
+                break
+        self._file.truncate(end)
+
+
+def _check_extends(folder: Path, found: Manifest, wanted: Manifest) -> None:
+    """The same experiment may come back with more runs, problems or algorithms."""
+    differences = [
+        f"{name}={getattr(found, name)}"
+        for name in ("seed", "budget", "simulate")
+        if getattr(found, name) != getattr(wanted, name)
+    ]
+    differences += [f"the problem {p}" for p in found.problems if p not in wanted.problems]
+    differences += [f"the algorithm {a}" for a in found.algorithms if a not in wanted.algorithms]
+    if differences:
+        raise ValueError(
+            f"{folder} holds a different experiment, with {differences[0]}; "
+            "match it to resume, or use another output"
+        )

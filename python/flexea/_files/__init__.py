@@ -1,0 +1,1 @@
+"""Readers of graphs and formulas. Each tells its format from the content."""

@@ -1,0 +1,157 @@
+"""What all problems share, and the problem made of a user's function."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import KW_ONLY, dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike, NDArray
+
+from . import _checks, _compiled, _core
+from ._result import Direction
+
+
+class Identity(NamedTuple):
+    """How a stored run names its problem. A user's function has no digest, only a name."""
+
+    name: str
+    n: int
+    direction: Direction
+    digest: str | None
+
+    @property
+    def key(self) -> tuple[str, int, str]:
+        return self.digest or self.name, self.n, self.direction
+
+    def __str__(self) -> str:
+        return f"{self.name} with n = {self.n}, direction {self.direction!r}"
+
+
+class BaseProblem(ABC):
+    """Has `.n`, `.direction`, `.optimum` and `.name`, and is callable on a string."""
+
+    n: int
+    direction: Direction
+    optimum: Any
+
+    @property
+    @abstractmethod
+    def _identity(self) -> Identity: ...
+
+    @abstractmethod
+    def _source(self) -> _core.Instance | _core.Fitness:
+        """What the core evaluates."""
+
+    @property
+    def _dtype(self) -> np.dtype[Any]:
+        return np.dtype(np.int64)
+
+    def _decode(self, value: Any) -> Any:
+        """A value of the core as the user's fitness."""
+        return value
+
+    def _goal(self, target: object) -> Any:
+        """A target as a value of the core."""
+        return None if target is None else _core.normalise(target, "target")
+
+    def _optimal_goal(self) -> Any:
+        return self.optimum
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> "BaseProblem":
+        return self
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Problem(BaseProblem):
+    """A user's function as a problem.
+
+    Args:
+        fitness: Takes a read-only array of n zeros and ones, and returns a number or a tuple
+            of numbers. Or a compiled function: see `flexea.compiled`.
+        n: The number of bits.
+        direction: "max" or "min".
+        optimum: The best possible value, if known. A run stops on reaching it.
+        delta: Takes the current string and an array of positions, and returns the change in
+            fitness if they were flipped. It then does the work of `fitness`.
+        check_delta: Compare every delta with `fitness`, and raise an error if they disagree.
+        dtype: The type of the array's items.
+        name: Tells problems apart in checkpoints and experiments; by default the function's.
+    """
+
+    fitness: Callable[[NDArray[Any]], Any] | _compiled.CompiledFunction
+    n: int = field()
+    _: KW_ONLY
+    direction: Direction = "max"
+    optimum: Any = None
+    delta: Callable[[NDArray[Any], NDArray[np.int64]], Any] | _compiled.CompiledFunction | None = (
+        None
+    )
+    check_delta: bool = False
+    dtype: DTypeLike = np.int64
+    name: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.name is not None and not isinstance(self.name, str):
+            raise TypeError(f"name must be a string, not {_checks.brief(self.name)}")
+        if _checks.flag("check_delta", self.check_delta) and self.delta is None:
+            raise ValueError("check_delta needs a delta to check; pass delta= too")
+        _checks.choice("direction", self.direction, "max", "min")
+        self.__dict__.update(
+            n=_checks.size(self.n),
+            optimum=None if self.optimum is None else _core.normalise(self.optimum, "optimum"),
+            dtype=_checks.dtype(self.dtype),
+            name=self.name or getattr(self.fitness, "__name__", type(self.fitness).__name__),
+        )
+        self._source()  # Refuses a wrong signature now, before any call.
+
+    def __call__(self, x: ArrayLike) -> Any:
+        return self._source().evaluate(_checks.packed_bits("x", x, self.n))
+
+    def __repr__(self) -> str:
+        return f"Problem({self.name}, n={self.n}, direction={self.direction!r})"
+
+    @property
+    def _identity(self) -> Identity:
+        return Identity(str(self.name), self.n, self.direction, None)
+
+    @property
+    def _dtype(self) -> np.dtype[Any]:
+        return np.dtype(self.dtype)
+
+    @property
+    def _is_compiled(self) -> bool:
+        """Whether its iterations run without the GIL."""
+        return _compiled.is_compiled(self.fitness if self.delta is None else self.delta)
+
+    def _source(self) -> _core.Fitness:
+        full = _compiled.for_core("fitness", self.fitness)
+        delta = None if self.delta is None else _compiled.for_core("delta", self.delta)
+        minimise, check = self.direction == "min", bool(self.check_delta)
+        return _core.Fitness(self.n, minimise, full, delta, check, _with_one(self._dtype))
+
+
+class ToldProblem(BaseProblem):
+    """A problem that is not at hand: its values come from `Optimizer.tell`."""
+
+    UNNAMED = "ask and tell"
+
+    def __init__(self, identity: Identity, dtype: DTypeLike = np.int64) -> None:
+        self.n, self.direction, self.optimum = identity.n, identity.direction, None
+        self._told_identity, self._told_dtype = identity, np.dtype(dtype)
+
+    @property
+    def _identity(self) -> Identity:
+        return self._told_identity
+
+    @property
+    def _dtype(self) -> np.dtype[Any]:
+        return self._told_dtype
+
+    def _source(self) -> _core.Fitness:
+        minimise = self.direction == "min"
+        return _core.Fitness(self.n, minimise, None, None, False, _with_one(self._dtype))
+
+
+def _with_one(dtype: np.dtype[Any]) -> tuple[np.dtype[Any], int]:
+    return dtype, int(np.ones(1, dtype).view(f"u{dtype.itemsize}")[0])

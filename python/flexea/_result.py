@@ -1,0 +1,137 @@
+"""What a run returns."""
+
+import dataclasses
+import enum
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _checks, _encoding
+
+Direction = Literal["max", "min"]
+
+
+class StopReason(str, enum.Enum):
+    """Why a run ended. Each member equals its name in lower case."""
+
+    OPTIMUM = "optimum"
+    TARGET = "target"
+    BUDGET = "budget"
+    TIME_LIMIT = "time_limit"
+    CALLBACK = "callback"
+    INTERRUPTED = "interrupted"
+
+    def __str__(self) -> str:
+        return self.value
+
+
+class Improvement(NamedTuple):
+    """A row of the history. The first row is the initial string's, with rate 0."""
+
+    evaluation: int
+    fitness: Any
+    rate: int
+
+
+History = tuple[Improvement, ...]
+Trace = tuple[tuple[int, tuple[int, ...]], ...]
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Result:
+    """The outcome of a run. Results are equal if they differ in nothing but `seconds`.
+
+    Attributes:
+        fitness: The best value, in the problem's own sign and type; None before any evaluation.
+        evaluations: How many there were, the initial string's included.
+        found_at: The evaluation that first gave `fitness`.
+        stop_reason: None if the run has not been stopped, as between ask and tell.
+        seed: Replays the run.
+        seconds: The time spent running, summed over resumed calls.
+        archive: The flex-EA's active rates at the end; empty for its rivals.
+        archive_trace: With `trace=True`, pairs of an evaluation and the archive from then on.
+        problem: The problem's name.
+        algorithm: The algorithm's name.
+        simulated: Whether the evaluations were simulated rather than performed.
+    """
+
+    fitness: Any
+    evaluations: int
+    found_at: int
+    stop_reason: StopReason | None
+    seed: int
+    seconds: float
+    archive: tuple[int, ...]
+    archive_trace: Trace | None
+    problem: str
+    algorithm: str
+    n: int
+    direction: Direction
+    simulated: bool
+    _packed: bytes
+    _dtype: np.dtype[Any]
+    _history: History | Callable[[], History]
+
+    @cached_property
+    def x(self) -> NDArray[Any]:
+        """The best string, as an array of 0 and 1."""
+        return _checks.unpacked_bits(self._packed, self.n).astype(self._dtype, copy=False)
+
+    @cached_property
+    def history(self) -> History:
+        """Rows of (evaluation, fitness, rate): the initial one, then each strict improvement."""
+        rows = self._history() if callable(self._history) else self._history
+        # With deltas, the last row holds a running sum and `fitness` the full function's value.
+        if rows and rows[-1].fitness != self.fitness:
+            return (*rows[:-1], rows[-1]._replace(fitness=self.fitness))
+        return rows
+
+    def __getstate__(self) -> dict[str, Any]:
+        names = [field.name for field in dataclasses.fields(self) if field.name != "_history"]
+        return {name: getattr(self, name) for name in names} | {"_history": self.history}
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Result):
+            return NotImplemented
+        return self.__getstate__() | {"seconds": 0} == other.__getstate__() | {"seconds": 0}
+
+    def __repr__(self) -> str:
+        reason = self.stop_reason and self.stop_reason.value
+        return (
+            f"Result(fitness={_checks.brief(self.fitness)}, evaluations={self.evaluations}, "
+            f"found_at={self.found_at}, stop_reason={reason!r}, seed={self.seed}"
+            f"{', simulated=True' if self.simulated else ''})"
+        )
+
+
+def history_from_waits(
+    rows: Iterable[tuple[float, Any, int]], decode: Callable[[Any], Any], start: int = 0
+) -> History:
+    """The core counts from row to row. Adding up as ints keeps huge totals exact."""
+    history = []
+    for wait, fitness, rate in rows:
+        start += int(wait)
+        history.append(Improvement(start, decode(fitness), rate))
+    return tuple(history)
+
+
+def history_from_json(rows: Iterable[Sequence[Any]]) -> History:
+    return tuple(
+        Improvement(_encoding.count(evaluation), _encoding.decode(fitness), _encoding.count(rate))
+        for evaluation, fitness, rate in rows
+    )
+
+
+def trace_from_core(trace: list[tuple[float, list[int]]] | None) -> Trace | None:
+    if trace is None:
+        return None
+    return tuple((int(evaluation), tuple(rates)) for evaluation, rates in trace)
+
+
+def attach(error: BaseException, result: object) -> None:
+    """Lets an exception carry the work done so far, even if its class is frozen."""
+    vars(error)["flexea_result"] = result

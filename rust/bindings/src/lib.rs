@@ -1,0 +1,30 @@
+//! `flexea._core`: the core for Python. The package checks all arguments before they get here.
+
+mod algorithms;
+mod batch;
+mod engine;
+mod history;
+mod problems;
+mod user;
+
+use pyo3::prelude::*;
+
+// Telling whether a function kept its argument relies on exact reference counts.
+#[pymodule(gil_used = true)]
+mod _core {
+    #[pymodule_export]
+    use crate::algorithms::{Algorithm, frequencies};
+    #[pymodule_export]
+    use crate::batch::{Outcomes, Pool, simulate};
+    #[pymodule_export]
+    use crate::engine::Engine;
+    #[pymodule_export]
+    use crate::history::Rows;
+    #[pymodule_export]
+    use crate::problems::Instance;
+    #[pymodule_export]
+    use crate::user::{Fitness, normalise};
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+}

@@ -1,0 +1,102 @@
+//! The built-in problems, and their scores as Python integers.
+
+use std::sync::Arc;
+
+use flexea_core::bits;
+use flexea_core::problems::adjacency::Edge;
+use flexea_core::problems::unitation::{Shape, Unitation};
+use flexea_core::problems::{Problem, Score, leading_ones::LeadingOnes};
+use flexea_core::problems::{max_cut::MaxCut, max_sat::MaxSat, mst::Mst};
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+
+#[pyclass(frozen, module = "flexea._core")]
+pub struct Instance(pub Arc<dyn Problem>);
+
+impl Instance {
+    fn unitation(n: usize, shape: Shape) -> Self {
+        Self(Arc::new(Unitation::new(n, shape)))
+    }
+}
+
+fn edges(ends: Vec<u32>, weights: Vec<i128>) -> Vec<Edge> {
+    let edge = |(ends, weight): (&[u32], i128)| Edge { u: ends[0], v: ends[1], weight };
+    ends.chunks_exact(2).zip(weights).map(edge).collect()
+}
+
+#[pymethods]
+impl Instance {
+    #[staticmethod]
+    fn trimmed_one_max(n: usize, k: i64) -> Self {
+        Self::unitation(n, Shape::TrimmedOneMax { k })
+    }
+
+    #[staticmethod]
+    fn jump(n: usize, k: i64) -> Self {
+        Self::unitation(n, Shape::Jump { k })
+    }
+
+    #[staticmethod]
+    fn offset_jump(n: usize, k: i64, start: i64) -> Self {
+        Self::unitation(n, Shape::OffsetJump { k, start })
+    }
+
+    #[staticmethod]
+    fn hurdle(n: usize, width: i64) -> Self {
+        Self::unitation(n, Shape::Hurdle { width })
+    }
+
+    #[staticmethod]
+    fn two_rates(n: usize, gap: i64, start: i64, end: i64) -> Self {
+        Self::unitation(n, Shape::TwoRates { gap, start, end })
+    }
+
+    #[staticmethod]
+    fn table(ranks: Vec<i64>) -> Self {
+        Self::unitation(ranks.len() - 1, Shape::Table(ranks))
+    }
+
+    #[staticmethod]
+    fn leading_ones(n: usize) -> Self {
+        Self(Arc::new(LeadingOnes { n }))
+    }
+
+    #[staticmethod]
+    fn mst(vertices: usize, ends: Vec<u32>, weights: Vec<i128>) -> Self {
+        Self(Arc::new(Mst::new(vertices, edges(ends, weights))))
+    }
+
+    #[staticmethod]
+    fn max_cut(vertices: usize, ends: Vec<u32>, weights: Vec<i128>) -> Self {
+        Self(Arc::new(MaxCut::new(vertices, &edges(ends, weights))))
+    }
+
+    #[staticmethod]
+    fn max_sat(variables: usize, clauses: Vec<i32>, weights: Vec<i128>) -> Self {
+        Self(Arc::new(MaxSat::new(variables, &clauses, weights)))
+    }
+
+    fn score<'py>(&self, py: Python<'py>, x: &[u8]) -> PyResult<Bound<'py, PyAny>> {
+        score_to_python(py, self.0.score(&unpack(x, self.0.n())?))
+    }
+
+    fn optimum<'py>(&self, py: Python<'py>) -> PyResult<Option<Bound<'py, PyAny>>> {
+        self.0.optimum().map(|score| score_to_python(py, score)).transpose()
+    }
+}
+
+pub fn unpack(bytes: &[u8], n: usize) -> PyResult<Vec<bool>> {
+    bits::unpack(bytes, n)
+        .ok_or_else(|| PyValueError::new_err(format!("the string is not {n} bits long")))
+}
+
+/// tier * 2^128 + value, which orders integers as the scores are ordered.
+pub fn score_to_python(py: Python<'_>, score: Score) -> PyResult<Bound<'_, PyAny>> {
+    let value = score.value.into_pyobject(py)?.into_any();
+    if score.tier == 0 { Ok(value) } else { score.tier.into_pyobject(py)?.lshift(128)?.add(value) }
+}
+
+pub fn score_from_python(score: &Bound<'_, PyAny>) -> PyResult<Score> {
+    let tier = score.sub(i128::MIN)?.rshift(128)?;
+    Ok(Score { value: score.sub(tier.lshift(128)?)?.extract()?, tier: tier.extract()? })
+}

@@ -1,0 +1,155 @@
+//! A user's functions, in Python or compiled, and how each is called.
+
+use std::ffi::c_void;
+
+use numpy::{PyArray1, PyArrayDescr, PyArrayDescrMethods};
+use pyo3::prelude::*;
+use pyo3::{PyTraverseError, PyVisit};
+
+use super::arrays::Arrays;
+use super::fault::Fault;
+use super::mirror::{Format, Mirror};
+use super::number::Number;
+use super::value::Value;
+
+type CompiledFitness = unsafe extern "C" fn(*const u8, i64, *mut c_void) -> f64;
+type CompiledDelta = unsafe extern "C" fn(*const u8, i64, *const u32, i64, *mut c_void) -> f64;
+
+#[derive(FromPyObject)]
+pub enum Function {
+    /// The addresses of the code and of its user data. The package keeps both alive.
+    Compiled(usize, usize),
+    Python(Py<PyAny>),
+}
+
+/// A user's problem. Without a full function, the values are told.
+#[pyclass(frozen, module = "flexea._core")]
+pub struct Fitness {
+    pub n: usize,
+    pub(super) minimise: bool,
+    pub(super) full: Option<Function>,
+    pub(super) delta: Option<Function>,
+    pub(super) check_delta: bool,
+    dtype: Py<PyArrayDescr>,
+    format: Format,
+}
+
+#[pymethods]
+impl Fitness {
+    /// `dtype_and_one` has the bits of a 1 in that dtype.
+    #[new]
+    fn new(
+        n: usize,
+        minimise: bool,
+        full: Option<Function>,
+        delta: Option<Function>,
+        check_delta: bool,
+        dtype_and_one: (Bound<'_, PyArrayDescr>, u64),
+    ) -> Self {
+        let (dtype, one) = dtype_and_one;
+        let format = Format { width: dtype.itemsize(), one };
+        Self { n, minimise, full, delta, check_delta, dtype: dtype.unbind(), format }
+    }
+
+    /// The full function's value of a packed string.
+    fn evaluate<'py>(this: &Bound<'py, Self>, x: &[u8]) -> PyResult<Option<Bound<'py, PyAny>>> {
+        let Some(full) = &this.get().full else { return Ok(None) };
+        let x = crate::problems::unpack(x, this.get().n)?;
+        let value = Caller::new(this).fitness(full, &x, &[]);
+        value.map_err(|fault| fault.into_error("the fitness"))?.to_object(this.py()).map(Some)
+    }
+
+    fn __traverse__(&self, visit: PyVisit<'_>) -> Result<(), PyTraverseError> {
+        for function in [&self.full, &self.delta] {
+            if let Some(Function::Python(function)) = function {
+                visit.call(function)?;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Holds the string in the forms that functions read. Each form is made when first needed.
+pub struct Caller {
+    pub arrays: Arrays,
+    bytes: Option<Mirror>,
+}
+
+impl Caller {
+    pub fn new(fitness: &Bound<'_, Fitness>) -> Self {
+        let Fitness { dtype, format, .. } = fitness.get();
+        Self { arrays: Arrays::new(dtype.clone_ref(fitness.py()), *format), bytes: None }
+    }
+
+    /// The value of `x` with `flips` applied.
+    #[inline]
+    pub fn fitness(
+        &mut self,
+        function: &Function,
+        x: &[bool],
+        flips: &[u32],
+    ) -> Result<Value, Fault> {
+        match *function {
+            Function::Python(ref function) => Python::attach(|py| {
+                Value::read(&function.bind(py).call1((self.arrays.show(py, x, flips)?,))?)
+            }),
+            Function::Compiled(code, data) => {
+                let bytes = self.show_bytes(x, flips)?;
+                // SAFETY: the package has checked the signature, and `bytes` holds n of them.
+                let value = unsafe {
+                    let function = std::mem::transmute::<usize, CompiledFitness>(code);
+                    function(bytes, x.len() as i64, data as *mut c_void)
+                };
+                Number::from_float(value).map(Value::Scalar)
+            }
+        }
+    }
+
+    /// The change in fitness if `flips` were applied to `x`.
+    #[inline]
+    pub fn delta(
+        &mut self,
+        function: &Function,
+        x: &[bool],
+        flips: &[u32],
+    ) -> Result<Number, Fault> {
+        match *function {
+            Function::Python(ref function) => Python::attach(|py| {
+                let flips = PyArray1::from_iter(py, flips.iter().map(|&flip| i64::from(flip)));
+                let change = function.bind(py).call1((self.arrays.show(py, x, &[])?, flips))?;
+                Value::read(&change)?.scalar().cloned()
+            }),
+            Function::Compiled(code, data) => {
+                let bytes = self.show_bytes(x, &[])?;
+                // SAFETY: the package has checked the signature, and both lengths are right.
+                Number::from_float(unsafe {
+                    let function = std::mem::transmute::<usize, CompiledDelta>(code);
+                    function(
+                        bytes,
+                        x.len() as i64,
+                        flips.as_ptr(),
+                        flips.len() as i64,
+                        data as *mut c_void,
+                    )
+                })
+            }
+        }
+    }
+
+    /// The current string has had `flips` applied.
+    #[inline]
+    pub fn follow(&mut self, flips: &[u32]) {
+        self.arrays.follow(flips);
+        if let Some(bytes) = &mut self.bytes {
+            bytes.follow(flips);
+        }
+    }
+
+    #[inline]
+    fn show_bytes(&mut self, x: &[bool], flips: &[u32]) -> Result<*const u8, Fault> {
+        let bytes =
+            self.bytes.get_or_insert_with(|| Mirror::new(x.len(), Format { width: 1, one: 1 }));
+        bytes.show(x, flips)?;
+        Ok(bytes.data())
+    }
+}

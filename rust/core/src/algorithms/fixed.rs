@@ -1,0 +1,53 @@
+//! Randomised local search and the (1+1) EA: one distribution of rates for the whole run.
+
+use std::sync::Arc;
+
+use super::Policy;
+use crate::alias::RateTable;
+use crate::combinatorics::binomial_distribution;
+use crate::random::Stream;
+use crate::simulate::Skip;
+
+#[derive(Clone)]
+pub struct Fixed {
+    /// Indexed by rate, from 0.
+    chances: Arc<Vec<f64>>,
+    table: Arc<RateTable>,
+}
+
+impl Fixed {
+    /// RLS: a uniform choice among `rates`.
+    pub fn uniform(rates: &[u32]) -> Self {
+        let mut chances = vec![0.0; rates.iter().max().map_or(0, |&rate| rate as usize) + 1];
+        for &rate in rates {
+            chances[rate as usize] += 1.0 / rates.len() as f64;
+        }
+        Self::new(chances)
+    }
+
+    /// The (1+1) EA. Flipping each bit independently is flipping a binomial number of them.
+    pub fn standard_bit_mutation(n: usize, probability: f64) -> Self {
+        Self::new(binomial_distribution(n, probability))
+    }
+
+    fn new(chances: Vec<f64>) -> Self {
+        Self { table: Arc::new(RateTable::new(0, &chances)), chances: Arc::new(chances) }
+    }
+}
+
+impl Policy for Fixed {
+    #[inline(always)]
+    fn propose(&self, stream: &mut Stream) -> u32 {
+        self.table.draw(stream)
+    }
+}
+
+impl Skip for Fixed {
+    fn steady_chance(&self, rate: u32) -> f64 {
+        self.chances.get(rate as usize).copied().unwrap_or(0.0)
+    }
+
+    fn usable_rates(&self, n: usize) -> Option<Vec<bool>> {
+        Some((0..=n as u32).map(|rate| self.steady_chance(rate) > 0.0).collect())
+    }
+}

@@ -1,0 +1,52 @@
+//! The flex-EA's parameters: the lower bounds l and the count bounds C.
+
+use crate::alias::RateTable;
+use crate::combinatorics::{ScaledBinomials, power_law, precise_sum};
+use crate::random::threshold;
+
+pub enum CountBounds {
+    /// binom(n, r) ln R, the recommended choice.
+    Standard(ScaledBinomials),
+    /// Index 0 is rate 1.
+    Given(Vec<f64>),
+}
+
+pub struct Bounds {
+    /// Index 0 is rate 1.
+    pub(super) lower: Vec<f64>,
+    counts: CountBounds,
+    /// The mass that the lower bounds leave to the active rates.
+    pub(super) slack: f64,
+    pub(super) slack_threshold: u64,
+    /// Draws in proportion to the lower bounds.
+    pub(super) table: RateTable,
+}
+
+impl Bounds {
+    pub fn new(lower: Vec<f64>, counts: CountBounds) -> Self {
+        let (slack, table) = (slack(&lower), RateTable::new(1, &lower));
+        Self { lower, counts, slack, slack_threshold: threshold(slack), table }
+    }
+
+    /// The recommended lower bounds: a power law that holds half of the mass.
+    pub fn heavy_tailed(n: usize, beta: f64) -> Vec<f64> {
+        power_law(n, beta, 0.5)
+    }
+
+    pub(super) fn lower(&self, rate: u32) -> f64 {
+        self.lower[rate as usize - 1]
+    }
+
+    pub(super) fn count(&self, rate: u32) -> f64 {
+        match &self.counts {
+            CountBounds::Standard(binomials) => binomials.get(rate),
+            CountBounds::Given(bounds) => bounds[rate as usize - 1],
+        }
+    }
+}
+
+/// 1 minus the sum of the lower bounds. What rounding alone leaves over counts as nothing.
+pub(super) fn slack(lower_bounds: &[f64]) -> f64 {
+    let slack = 1.0 - precise_sum(lower_bounds);
+    if slack > 4.0 * f64::EPSILON { slack } else { 0.0 }
+}

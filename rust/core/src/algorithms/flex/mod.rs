@@ -1,0 +1,186 @@
+//! The flex-EA: Algorithm 1 of Krejca and Witt, arXiv:2404.04015v1.
+
+mod archive;
+mod bounds;
+mod cycles;
+mod saving;
+mod skipping;
+
+use std::hint::select_unpredictable;
+use std::sync::Arc;
+
+use archive::Archive;
+pub use archive::frequencies;
+pub use bounds::{Bounds, CountBounds};
+
+use super::Policy;
+use crate::alias::AliasTable;
+use crate::random::Stream;
+use crate::state::StateError;
+
+/// When the global bound G is computed.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Reset {
+    /// In every iteration, as Algorithm 1 is printed.
+    Repeat,
+    /// After each improvement, and never after a reset, as the proof of Theorem 6.1 assumes.
+    Once,
+}
+
+#[derive(Clone, Copy)]
+struct Counter {
+    /// c[r].
+    failures: f64,
+    /// C[r] while the rate is active. Otherwise infinite, since removing it would do nothing.
+    limit: f64,
+}
+
+#[derive(Clone)]
+pub struct Flex {
+    bounds: Arc<Bounds>,
+    reset: Reset,
+    /// A.
+    archive: Archive,
+    /// The counter of rate r is at index r - 1.
+    counters: Vec<Counter>,
+    /// g.
+    stagnation: f64,
+    /// G.
+    patience: f64,
+    /// What the active rates get on top of their lower bounds.
+    excess: AliasTable,
+}
+
+impl Policy for Flex {
+    /// Line 10.
+    #[inline(always)]
+    fn propose(&self, stream: &mut Stream) -> u32 {
+        let bounds = &*self.bounds;
+        let from_excess = stream.word() < bounds.slack_threshold;
+        let table = select_unpredictable(from_excess, &self.excess, &bounds.table.head);
+        bounds.table.resolve(table.draw(stream), stream)
+    }
+
+    /// Lines 14 to 16.
+    fn succeed(&mut self, rate: u32) {
+        if self.activate(rate) {
+            self.redistribute();
+        }
+        self.stagnation = 0.0;
+        if self.reset == Reset::Once {
+            self.patience = self.global_bound();
+        }
+    }
+
+    /// Lines 20 to 32.
+    #[inline(always)]
+    fn fail(&mut self, rate: u32) -> bool {
+        let counter = &mut self.counters[rate as usize - 1];
+        self.stagnation += 1.0;
+        counter.failures += 1.0;
+        if self.stagnation >= self.patience {
+            self.start_over();
+        } else if counter.failures >= counter.limit {
+            self.expire(rate);
+        } else {
+            return false;
+        }
+        true
+    }
+
+    fn archive(&self) -> Vec<u32> {
+        let mut rates: Vec<u32> = self.archive.rates().collect();
+        rates.sort_unstable();
+        rates
+    }
+
+    fn save(&self) -> serde_json::Value {
+        saving::save(self)
+    }
+
+    fn restore(&mut self, saved: serde_json::Value) -> Result<(), StateError> {
+        saving::restore(self, saved)
+    }
+}
+
+impl Flex {
+    /// Lines 2 to 4.
+    pub fn new(bounds: Bounds, reset: Reset) -> Self {
+        let mut flex = Self {
+            counters: vec![Counter { failures: 0.0, limit: f64::INFINITY }; bounds.lower.len()],
+            bounds: Arc::new(bounds),
+            reset,
+            archive: Archive::default(),
+            stagnation: 0.0,
+            patience: f64::INFINITY,
+            excess: AliasTable::default(),
+        };
+        flex.succeed(1);
+        flex
+    }
+
+    /// Lines 23 to 25: the reset.
+    #[cold]
+    fn start_over(&mut self) {
+        self.stagnation = 0.0;
+        self.patience = f64::INFINITY;
+        self.clear_archive();
+        self.activate(1);
+        self.redistribute();
+    }
+
+    /// Lines 28 to 32.
+    #[cold]
+    fn expire(&mut self, rate: u32) {
+        self.archive.remove(rate, self.bounds.lower(rate));
+        self.counters[rate as usize - 1].limit = f64::INFINITY;
+        if self.archive.is_empty() {
+            self.activate(rate % self.counters.len() as u32 + 1);
+        }
+        self.redistribute();
+    }
+
+    /// Lines 7 to 9, whose results change only when the archive does.
+    fn redistribute(&mut self) {
+        self.excess.rebuild(self.archive.excess(&self.bounds));
+        if self.reset == Reset::Repeat {
+            self.patience = self.global_bound();
+        }
+    }
+
+    /// Lines 8 and 9: G = C[m] / p[m] for the smallest active rate m.
+    fn global_bound(&self) -> f64 {
+        match self.archive.frequencies(self.bounds.slack).min_by_key(|&(rate, _)| rate) {
+            Some((rate, frequency)) if frequency > 0.0 => self.bounds.count(rate) / frequency,
+            _ => f64::INFINITY,
+        }
+    }
+
+    /// Puts `rate` in the archive with its counter at 0, and says whether it is new there.
+    fn activate(&mut self, rate: u32) -> bool {
+        self.counters[rate as usize - 1] =
+            Counter { failures: 0.0, limit: self.bounds.count(rate) };
+        self.archive.insert(rate, self.bounds.lower(rate))
+    }
+
+    fn clear_archive(&mut self) {
+        while let Some(rate) = self.archive.pop() {
+            self.counters[rate as usize - 1].limit = f64::INFINITY;
+        }
+    }
+
+    /// The vector p.
+    pub fn frequencies(&self) -> Vec<f64> {
+        frequencies(&self.bounds.lower, &self.archive())
+    }
+
+    /// The vector c.
+    pub fn failures(&self) -> impl Iterator<Item = f64> {
+        self.counters.iter().map(|counter| counter.failures)
+    }
+
+    /// The global counter g.
+    pub fn stagnation(&self) -> f64 {
+        self.stagnation
+    }
+}

@@ -1,0 +1,75 @@
+//! The algorithms. Each is a rate policy for the loop in [`crate::search`].
+
+pub mod fast;
+pub mod fixed;
+pub mod flex;
+pub mod sd_fea;
+pub mod sd_rls;
+
+use crate::random::Stream;
+use crate::state::StateError;
+
+/// Decides how many bits to flip, and learns from the outcome.
+///
+/// Counters are floats. They are exact up to 2^53, which no real run reaches, and a
+/// simulation can take the same policy far past 2^64.
+pub trait Policy: Clone {
+    /// The number of bits to flip next.
+    fn propose(&self, stream: &mut Stream) -> u32;
+
+    fn accepts_ties(&self) -> bool {
+        true
+    }
+
+    /// The offspring was strictly better.
+    fn succeed(&mut self, _rate: u32) {}
+
+    /// It was not. Returns whether the distribution of the rates may have changed.
+    fn fail(&mut self, _rate: u32) -> bool {
+        false
+    }
+
+    /// The active rates in rising order, if the policy has an archive.
+    fn archive(&self) -> Vec<u32> {
+        Vec::new()
+    }
+
+    fn save(&self) -> serde_json::Value {
+        serde_json::Value::Null
+    }
+
+    /// Takes a fresh policy to a saved state, which may come from a damaged file.
+    fn restore(&mut self, _saved: serde_json::Value) -> Result<(), StateError> {
+        Ok(())
+    }
+}
+
+/// Any policy, set up for one n. Clones share their tables.
+#[derive(Clone)]
+pub enum Algorithm {
+    Flex(flex::Flex),
+    Fixed(fixed::Fixed),
+    Fast(fast::Fast),
+    SdRls(sd_rls::SdRls),
+    SdFea(sd_fea::SdFea),
+}
+
+/// Compiles `$body` once for each policy, so the choice is made outside it.
+#[macro_export]
+macro_rules! with_policy {
+    ($algorithm:expr, $policy:ident => $body:expr) => {
+        match $algorithm {
+            $crate::algorithms::Algorithm::Flex($policy) => $body,
+            $crate::algorithms::Algorithm::Fixed($policy) => $body,
+            $crate::algorithms::Algorithm::Fast($policy) => $body,
+            $crate::algorithms::Algorithm::SdRls($policy) => $body,
+            $crate::algorithms::Algorithm::SdFea($policy) => $body,
+        }
+    };
+}
+
+impl Algorithm {
+    pub fn archive(&self) -> Vec<u32> {
+        with_policy!(self, policy => policy.archive())
+    }
+}

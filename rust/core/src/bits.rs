@@ -1,0 +1,35 @@
+//! Bit strings. A working string has one byte per bit, so a lookup is a single load.
+
+use rand::Rng;
+
+use crate::random::Generator;
+
+pub fn random(n: usize, generator: &mut Generator) -> Vec<bool> {
+    let mut x = vec![false; n];
+    for chunk in x.chunks_mut(64) {
+        let word = generator.next_u64();
+        for (i, bit) in chunk.iter_mut().enumerate() {
+            *bit = word >> i & 1 == 1;
+        }
+    }
+    x
+}
+
+pub fn count_ones(x: &[bool]) -> usize {
+    x.iter().map(|&bit| usize::from(bit)).sum()
+}
+
+/// Eight bits to a byte, the first in the highest place, as `numpy.packbits` has them.
+pub fn pack(x: &[bool]) -> Vec<u8> {
+    let byte = |chunk: &[bool]| {
+        let bits = chunk.iter().fold(0, |byte, &bit| byte << 1 | u8::from(bit));
+        bits << (8 - chunk.len())
+    };
+    x.chunks(8).map(byte).collect()
+}
+
+/// The inverse of [`pack`], or `None` if `bytes` has the wrong length for `n` bits.
+pub fn unpack(bytes: &[u8], n: usize) -> Option<Vec<bool>> {
+    let bit = |i: usize| bytes[i / 8] >> (7 - i % 8) & 1 == 1;
+    (bytes.len() == n.div_ceil(8)).then(|| (0..n).map(bit).collect())
+}

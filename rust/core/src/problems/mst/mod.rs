@@ -1,0 +1,86 @@
+//! Minimum spanning trees: one bit per edge, ordered by (components, edges, weight).
+
+mod connectivity;
+mod follower;
+mod rooted_tree;
+mod union_find;
+
+use std::sync::Arc;
+
+use self::union_find::UnionFind;
+use super::adjacency::{Edge, Lists};
+use super::{NativeObjective, Problem, Score};
+
+pub struct Mst {
+    edges: Vec<Edge>,
+    /// For each vertex, its neighbours and the edges that lead there.
+    incident: Lists<(u32, u32)>,
+    /// Kruskal's result. It only tells a run when to stop.
+    optimum: Cost,
+}
+
+/// Smaller is better, field by field, exactly as the paper's fitness orders strings.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Cost {
+    components: u32,
+    edges: u32,
+    weight: i128,
+}
+
+impl From<Cost> for Score {
+    fn from(cost: Cost) -> Self {
+        Self {
+            tier: -(i64::from(cost.components) << 32 | i64::from(cost.edges)),
+            value: -cost.weight,
+        }
+    }
+}
+
+impl Mst {
+    pub fn new(vertices: usize, edges: Vec<Edge>) -> Self {
+        let ends = (0..).zip(&edges).flat_map(|(i, e)| [(e.u, (e.v, i)), (e.v, (e.u, i))]);
+        Self { incident: Lists::new(vertices, ends), optimum: kruskal(vertices, &edges), edges }
+    }
+
+    fn vertices(&self) -> usize {
+        self.incident.count()
+    }
+
+    fn cost(&self, x: &[bool]) -> Cost {
+        let mut forest = UnionFind::new(self.vertices());
+        let (mut edges, mut weight) = (0, 0);
+        for (edge, _) in self.edges.iter().zip(x).filter(|&(_, &chosen)| chosen) {
+            forest.join(edge.u, edge.v);
+            edges += 1;
+            weight += edge.weight;
+        }
+        Cost { components: forest.components(), edges, weight }
+    }
+}
+
+fn kruskal(vertices: usize, edges: &[Edge]) -> Cost {
+    let mut sorted = edges.to_vec();
+    sorted.sort_unstable_by_key(|edge| edge.weight);
+    let mut forest = UnionFind::new(vertices);
+    sorted.retain(|edge| forest.join(edge.u, edge.v));
+    let weight = sorted.iter().map(|edge| edge.weight).sum();
+    Cost { components: forest.components(), edges: sorted.len() as u32, weight }
+}
+
+impl Problem for Mst {
+    fn n(&self) -> usize {
+        self.edges.len()
+    }
+
+    fn score(&self, x: &[bool]) -> Score {
+        self.cost(x).into()
+    }
+
+    fn optimum(&self) -> Option<Score> {
+        Some(self.optimum.into())
+    }
+
+    fn follow(self: Arc<Self>, x: &[bool]) -> Box<NativeObjective> {
+        Box::new(follower::Subgraph::new(self, x))
+    }
+}

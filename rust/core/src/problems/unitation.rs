@@ -1,0 +1,188 @@
+//! The problems that depend only on the number of ones, called the level.
+
+use std::cmp::Ordering;
+use std::sync::{Arc, OnceLock};
+
+use super::{Follower, NativeObjective, Problem, Score};
+use crate::bits::count_ones;
+use crate::combinatorics::ln_factorial;
+use crate::mutation::{Glimpse, Mutation};
+
+pub enum Shape {
+    /// OneMax is the case k = 0.
+    TrimmedOneMax {
+        k: i64,
+    },
+    OffsetJump {
+        k: i64,
+        start: i64,
+    },
+    Jump {
+        k: i64,
+    },
+    /// Its values are multiplied by the width, to make them integers.
+    Hurdle {
+        width: i64,
+    },
+    TwoRates {
+        gap: i64,
+        start: i64,
+        end: i64,
+    },
+    Table(Vec<i64>),
+}
+
+impl Shape {
+    fn value(&self, n: i64, ones: i64) -> i64 {
+        let zeros = n - ones;
+        match *self {
+            Self::TrimmedOneMax { k } if zeros >= k => k + ones,
+            Self::Jump { k } if zeros >= k || zeros == 0 => k + ones,
+            Self::TrimmedOneMax { .. } | Self::Jump { .. } => zeros,
+            Self::OffsetJump { k, start } if ones <= start || ones >= start + k => k + ones,
+            Self::OffsetJump { k, start } => start + k - ones,
+            Self::Hurdle { width } => -(zeros + width - 1) / width * width - zeros % width,
+            Self::TwoRates { gap, start, end } => {
+                let on_a_step = || (ones - start) % gap == 0 && (ones - start) / gap % 3 != 1;
+                if ones < start || ones >= end || on_a_step() { ones } else { -1 }
+            }
+            Self::Table(ref values) => values[ones as usize],
+        }
+    }
+}
+
+pub struct Unitation {
+    n: usize,
+    shape: Shape,
+    best: i64,
+    ln_factorials: OnceLock<Vec<f64>>,
+}
+
+impl Unitation {
+    pub fn new(n: usize, shape: Shape) -> Self {
+        let best = (0..=n as i64).map(|ones| shape.value(n as i64, ones)).fold(i64::MIN, i64::max);
+        Self { n, shape, best, ln_factorials: OnceLock::new() }
+    }
+
+    #[inline]
+    pub fn value(&self, level: usize) -> i64 {
+        self.shape.value(self.n as i64, level as i64)
+    }
+
+    /// ln k! for k = 0..=n, which all simulations of this problem share.
+    pub fn ln_factorials(&self) -> &[f64] {
+        self.ln_factorials.get_or_init(|| (0..=self.n).map(ln_factorial).collect())
+    }
+}
+
+impl Problem for Unitation {
+    fn n(&self) -> usize {
+        self.n
+    }
+
+    fn score(&self, x: &[bool]) -> Score {
+        Score::of(self.value(count_ones(x)))
+    }
+
+    fn optimum(&self) -> Option<Score> {
+        Some(Score::of(self.best))
+    }
+
+    fn follow(self: Arc<Self>, x: &[bool]) -> Box<NativeObjective> {
+        let position = Position::new(&self, count_ones(x));
+        Box::new(Counter { problem: self, position, offspring: 0 })
+    }
+
+    fn as_unitation(&self) -> Option<&Unitation> {
+        Some(self)
+    }
+}
+
+/// The current level, and what it takes for an offspring to be no worse.
+pub struct Position {
+    pub level: usize,
+    pub value: i64,
+    /// The lowest even and the lowest odd level that is no worse; above n if there is none.
+    /// The value never falls, so these only rise, and their upkeep is amortised constant.
+    lowest: [usize; 2],
+    /// By the parity of the rate: the level minus the lowest that such a rate could keep.
+    descent: [i64; 2],
+    /// By the parity of the rate: the largest rate that could be kept.
+    largest_rate: [i64; 2],
+}
+
+impl Position {
+    pub fn new(problem: &Unitation, level: usize) -> Self {
+        let mut position =
+            Self { level, value: 0, lowest: [0, 1], descent: [0; 2], largest_rate: [0; 2] };
+        position.move_to(problem, level);
+        position
+    }
+
+    pub fn move_to(&mut self, problem: &Unitation, level: usize) {
+        let n = problem.n;
+        (self.level, self.value) = (level, problem.value(level));
+        for parity in 0..2 {
+            let lowest = &mut self.lowest[(level + parity) % 2];
+            while *lowest <= n && problem.value(*lowest) < self.value {
+                *lowest += 2;
+            }
+            self.descent[parity] = level as i64 - *lowest as i64;
+            self.largest_rate[parity] =
+                if *lowest > n { -1 } else { (2 * n - level - *lowest) as i64 };
+        }
+    }
+
+    /// Whether every offspring is worse that flips `rate` bits, at least `ones_hit` being ones.
+    #[inline(always)]
+    pub fn rules_out(&self, rate: u32, ones_hit: u32) -> bool {
+        let (parity, rate) = (rate as usize % 2, i64::from(rate));
+        (rate > self.largest_rate[parity]) | (2 * i64::from(ones_hit) > rate + self.descent[parity])
+    }
+
+    pub fn lowest_acceptable_level(&self) -> usize {
+        self.lowest[0].min(self.lowest[1])
+    }
+
+    /// No rate above this can give an offspring that is kept. It may exceed n.
+    pub fn largest_useful_rate(&self) -> usize {
+        self.largest_rate[0].max(self.largest_rate[1]) as usize
+    }
+}
+
+struct Counter {
+    problem: Arc<Unitation>,
+    position: Position,
+    offspring: usize,
+}
+
+impl Follower for Counter {
+    #[inline(always)]
+    fn is_hopeless(&self, x: &[bool], glimpse: Glimpse) -> bool {
+        self.position.rules_out(glimpse.rate, glimpse.count(|position| x[position]))
+    }
+
+    #[inline]
+    fn compare(&mut self, x: &[bool], mutation: &mut Mutation) -> Ordering {
+        let (rate, mut ones_hit) = (mutation.rate(), 0);
+        let worse = mutation.any(|position| {
+            ones_hit += u32::from(x[position]);
+            self.position.rules_out(rate as u32, ones_hit)
+        });
+        if worse {
+            return Ordering::Less;
+        }
+        self.offspring = self.position.level + rate - 2 * ones_hit as usize;
+        self.problem.value(self.offspring).cmp(&self.position.value)
+    }
+
+    fn keep(&mut self, _x: &[bool], _mutation: &Mutation) {
+        if self.offspring != self.position.level {
+            self.position.move_to(&self.problem, self.offspring);
+        }
+    }
+
+    fn score(&self) -> Score {
+        Score::of(self.position.value)
+    }
+}

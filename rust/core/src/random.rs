@@ -1,0 +1,61 @@
+//! A run's randomness: one generator, and a short substream for each iteration.
+
+use std::convert::Infallible;
+
+/// Draws the initial string and one seed per iteration.
+pub type Generator = rand_xoshiro::Xoshiro256PlusPlus;
+
+/// All the randomness of one iteration (Wang Yi's wyrand).
+///
+/// The next iteration does not depend on how much of it was read, so rejecting an
+/// offspring early cannot change a run.
+#[derive(Clone, Copy, Default)]
+pub struct Stream(u64);
+
+impl Stream {
+    pub fn new(seed: u64) -> Self {
+        Self(seed)
+    }
+
+    #[inline(always)]
+    pub fn word(&mut self) -> u64 {
+        self.0 = self.0.wrapping_add(0x2d35_8dcc_aa6c_78a5);
+        let (high, low) = wide_product(self.0, self.0 ^ 0x8bb8_4b93_962e_acc9);
+        high ^ low
+    }
+
+    /// Uniform in `0..bound`, each probability to within 2^-64.
+    #[inline(always)]
+    pub fn below(&mut self, bound: usize) -> usize {
+        wide_product(self.word(), bound as u64).0 as usize
+    }
+}
+
+impl rand::TryRng for Stream {
+    type Error = Infallible;
+
+    fn try_next_u32(&mut self) -> Result<u32, Infallible> {
+        Ok((self.word() >> 32) as u32)
+    }
+
+    fn try_next_u64(&mut self) -> Result<u64, Infallible> {
+        Ok(self.word())
+    }
+
+    fn try_fill_bytes(&mut self, bytes: &mut [u8]) -> Result<(), Infallible> {
+        bytes.fill_with(|| self.word() as u8);
+        Ok(())
+    }
+}
+
+/// The high and the low half of a 128-bit product.
+#[inline(always)]
+pub fn wide_product(a: u64, b: u64) -> (u64, u64) {
+    let product = u128::from(a) * u128::from(b);
+    ((product >> 64) as u64, product as u64)
+}
+
+/// A random word falls below this threshold with the given probability.
+pub fn threshold(probability: f64) -> u64 {
+    (probability * 2f64.powi(64)) as u64
+}

@@ -1,0 +1,39 @@
+//! Whether any improvement can be reached at all.
+
+use super::hypergeometric::Offspring;
+use crate::problems::Problem;
+use crate::problems::unitation::{Position, Unitation};
+
+/// Searches the levels of equal fitness for one from which a `usable` rate leads higher.
+/// An interrupted search answers true, which claims nothing.
+pub fn can_improve(
+    problem: &Unitation,
+    position: &Position,
+    usable: &[bool],
+    interrupted: &mut dyn FnMut() -> bool,
+) -> bool {
+    let rates: Vec<usize> = (1..usable.len()).filter(|&rate| usable[rate]).collect();
+    if rates.len() == problem.n() {
+        return true;
+    }
+    let mut seen = vec![false; problem.n() + 1];
+    let mut open = vec![position.level];
+    while let Some(level) = open.pop() {
+        for &rate in &rates {
+            if interrupted() {
+                return true;
+            }
+            let offspring = Offspring { ln_factorials: problem.ln_factorials(), level, rate };
+            for next in offspring.range().step_by(2) {
+                let value = problem.value(next);
+                if value > position.value {
+                    return true;
+                }
+                if value == position.value && !std::mem::replace(&mut seen[next], true) {
+                    open.push(next);
+                }
+            }
+        }
+    }
+    false
+}

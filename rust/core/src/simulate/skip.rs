@@ -1,0 +1,50 @@
+//! What a policy must offer for its failures to be skipped.
+
+use super::Odds;
+use super::samplers::geometric;
+use crate::algorithms::Policy;
+use crate::random::Generator;
+
+/// A stretch of iterations that changed nothing but counters.
+pub struct Wait {
+    pub failures: f64,
+    /// Whether the next iteration is an event. If not, the policy changed or the limit was met.
+    pub ends_in_event: bool,
+}
+
+/// A rate's probability is the sum of a steady part and a varying one.
+pub trait Skip: Policy {
+    /// The part that never changes. A policy that has one must always accept ties.
+    fn steady_chance(&self, _rate: u32) -> f64 {
+        0.0
+    }
+
+    /// The part that depends on the state.
+    fn varying_chances(&self) -> impl Iterator<Item = (u32, f64)> {
+        std::iter::empty()
+    }
+
+    /// The number of failures after which the varying part changes.
+    fn failures_left(&self) -> f64 {
+        f64::INFINITY
+    }
+
+    /// Takes a finite number of failures at once, no more than `failures_left`.
+    fn fail_often(&mut self, _count: f64) {}
+
+    /// Fails until an event is due, the policy changes or `limit` failures are made.
+    fn wait(&mut self, odds: &Odds, limit: f64, generator: &mut Generator) -> Wait {
+        let until_event = geometric(odds.event_chance(self), generator);
+        let deadline = self.failures_left().min(limit);
+        let failures = until_event.min(deadline);
+        if failures.is_finite() {
+            self.fail_often(failures);
+        }
+        Wait { failures, ends_in_event: until_event < deadline }
+    }
+
+    /// For the rates 0..=n, which can still occur without an improvement. `None` if unknown now.
+    fn usable_rates(&self, _n: usize) -> Option<Vec<bool>> {
+        None
+    }
+}
