@@ -120,7 +120,7 @@ def _parse(data: dict[str, Any]) -> Snapshot:
         raise ValueError("its algorithm or its string does not fit")
     if (history[-1].evaluation if history else 0) != data["search"]["found_at"]:
         raise ValueError("its history does not fit its search")
-    if bool(history) != bool(data["search"]["evaluations"]):
+    if bool(history) != bool(data["search"]["cursor"]["evaluations"]):
         raise ValueError("its history does not fit its evaluations")
     return Snapshot(
         problem=problem,

@@ -6,7 +6,7 @@ use flexea_core::bits;
 use flexea_core::problems::adjacency::Edge;
 use flexea_core::problems::unitation::{Shape, Unitation};
 use flexea_core::problems::{Problem, Score, leading_ones::LeadingOnes};
-use flexea_core::problems::{max_cut::MaxCut, max_sat::MaxSat, mst::Mst};
+use flexea_core::problems::{max_cut::max_cut, max_sat::MaxSat, mst::Mst};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
@@ -68,7 +68,7 @@ impl Instance {
 
     #[staticmethod]
     fn max_cut(vertices: usize, ends: Vec<u32>, weights: Vec<i128>) -> Self {
-        Self(Arc::new(MaxCut::new(vertices, &edges(ends, weights))))
+        Self(max_cut(vertices, &edges(ends, weights)))
     }
 
     #[staticmethod]

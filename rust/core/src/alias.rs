@@ -62,9 +62,10 @@ impl AliasTable {
         }
     }
 
+    /// The rate that a uniformly random word stands for.
     #[inline(always)]
-    pub fn draw(&self, stream: &mut Stream) -> u32 {
-        let (index, height) = wide_product(stream.word(), self.columns.len() as u64);
+    pub fn pick(&self, word: u64) -> u32 {
+        let (index, height) = wide_product(word, self.columns.len() as u64);
         let column = self.columns[index as usize];
         select_unpredictable(height < column.threshold, column.own, column.alias)
     }
@@ -93,13 +94,13 @@ impl RateTable {
     }
 
     #[inline(always)]
-    pub fn draw(&self, stream: &mut Stream) -> u32 {
-        self.resolve(self.head.draw(stream), stream)
+    pub fn pick(&self, word: u64, stream: &mut Stream) -> u32 {
+        self.resolve(self.head.pick(word), stream)
     }
 
     /// Turns an outcome of the head table into a rate.
     #[inline(always)]
     pub fn resolve(&self, outcome: u32, stream: &mut Stream) -> u32 {
-        if outcome == TAIL { self.tail.draw(stream) } else { outcome }
+        if outcome == TAIL { self.tail.pick(stream.word()) } else { outcome }
     }
 }

@@ -11,7 +11,9 @@ pub struct Mutation {
     drawn: usize,
     /// One slot more than n, because a slot is written before it is known to count.
     positions: Vec<u32>,
-    chosen: Vec<bool>,
+    /// A position is chosen if it bears the current stamp, so there is nothing to clear.
+    stamps: Vec<u16>,
+    stamp: u16,
 }
 
 impl Mutation {
@@ -22,20 +24,20 @@ impl Mutation {
             stream: Stream::default(),
             drawn: 0,
             positions: vec![0; n + 1],
-            chosen: vec![false; n],
+            stamps: vec![0; n],
+            stamp: 0,
         }
     }
 
     #[inline]
     pub fn begin(&mut self, rate: u32, stream: Stream) {
-        let n = self.chosen.len();
-        if self.drawn > n / 16 {
-            self.chosen.fill(false);
-        } else {
-            for &position in &self.positions[..self.drawn] {
-                self.chosen[position as usize] = false;
-            }
+        let n = self.stamps.len();
+        // A mutation uses up to two stamps.
+        if self.stamp >= u16::MAX - 1 {
+            self.stamps.fill(0);
+            self.stamp = 0;
         }
+        self.stamp += 1;
         self.rate = rate as usize;
         // Past n/2 repeats get frequent. A few positions still come first, for early rejection.
         self.one_by_one = if 2 * self.rate <= n { self.rate } else { self.rate.min(n / 16 + 2) };
@@ -52,8 +54,8 @@ impl Mutation {
     pub fn any(&mut self, mut fatal: impl FnMut(usize) -> bool) -> bool {
         debug_assert_eq!(self.drawn, 0);
         while self.drawn < self.one_by_one {
-            let position = self.stream.below(self.chosen.len());
-            if !std::mem::replace(&mut self.chosen[position], true) {
+            let position = self.stream.below(self.stamps.len());
+            if std::mem::replace(&mut self.stamps[position], self.stamp) != self.stamp {
                 self.positions[self.drawn] = position as u32;
                 self.drawn += 1;
                 if fatal(position) {
@@ -66,7 +68,7 @@ impl Mutation {
     }
 
     /// Draws whatever is still missing and returns every position.
-    #[inline]
+    #[inline(always)]
     pub fn all(&mut self) -> &[u32] {
         if self.drawn < self.one_by_one {
             self.draw_until(self.one_by_one);
@@ -86,17 +88,17 @@ impl Mutation {
     /// Whether `position` is among those drawn so far.
     #[inline]
     pub fn contains(&self, position: u32) -> bool {
-        self.chosen[position as usize]
+        self.stamps[position as usize] == self.stamp
     }
 
-    #[inline]
+    #[inline(always)]
     fn draw_until(&mut self, count: usize) {
-        let (mut stream, mut drawn) = (self.stream, self.drawn);
-        let (positions, chosen) = (&mut self.positions[..count], &mut self.chosen[..]);
+        let (mut stream, mut drawn, stamp) = (self.stream, self.drawn, self.stamp);
+        let (positions, stamps) = (&mut self.positions[..count], &mut self.stamps[..]);
         while drawn < count {
-            let position = stream.below(chosen.len());
+            let position = stream.below(stamps.len());
             positions[drawn] = position as u32;
-            drawn += usize::from(!std::mem::replace(&mut chosen[position], true));
+            drawn += usize::from(std::mem::replace(&mut stamps[position], stamp) != stamp);
         }
         (self.stream, self.drawn) = (stream, drawn);
     }
@@ -105,15 +107,17 @@ impl Mutation {
     #[inline(never)]
     fn draw_complement(&mut self) {
         let first = self.drawn;
-        self.draw_until(first + self.chosen.len() - self.rate);
-        let mut drawn = first;
-        for (position, chosen) in self.chosen.iter_mut().enumerate() {
-            *chosen = !*chosen;
+        self.draw_until(first + self.stamps.len() - self.rate);
+        let (taken, mut drawn) = (self.stamp, first);
+        self.stamp += 1;
+        for (position, stamp) in self.stamps.iter_mut().enumerate() {
+            let free = *stamp != taken;
+            *stamp = taken + u16::from(free);
             self.positions[drawn] = position as u32;
-            drawn += usize::from(*chosen);
+            drawn += usize::from(free);
         }
         for &position in &self.positions[..first] {
-            self.chosen[position as usize] = true;
+            self.stamps[position as usize] = self.stamp;
         }
         self.drawn = drawn;
     }

@@ -28,7 +28,7 @@ pub trait Objective: Send {
     fn keep(&mut self, x: &[bool], mutation: &Mutation);
 
     /// The offspring just judged is dropped.
-    fn discard(&mut self, _x: &[bool], _mutation: &Mutation) {}
+    fn discard(&mut self) {}
 
     /// The fitness of the current string.
     fn fitness(&self) -> Self::Fitness;

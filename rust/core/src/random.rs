@@ -59,3 +59,12 @@ pub fn wide_product(a: u64, b: u64) -> (u64, u64) {
 pub fn threshold(probability: f64) -> u64 {
     (probability * 2f64.powi(64)) as u64
 }
+
+/// Makes a word uniform again after it has been compared with a threshold.
+///
+/// Multiplying by the golden ratio scatters any interval of words over the whole range
+/// so evenly that no probability is off by more than 2^-58.
+#[inline(always)]
+pub fn respread(word: u64) -> u64 {
+    word.wrapping_mul(0x9e37_79b9_7f4a_7c15)
+}

@@ -64,10 +64,10 @@ impl<O: Objective + ?Sized> Run<O> {
         }
         let start = Instant::now();
         let (mut elapsed, mut stride) = (Duration::ZERO, 1u64);
-        while self.search.evaluations < limits.budget {
-            let end = limits.budget.min(self.search.evaluations + stride);
-            while self.search.evaluations < end {
-                if self.step(end - self.search.evaluations)? {
+        while self.search.evaluations() < limits.budget {
+            let end = limits.budget.min(self.search.evaluations() + stride);
+            while self.search.evaluations() < end {
+                if self.step(end - self.search.evaluations())? {
                     if let Some(stop) = self.goal_reached(limits)? {
                         return Ok(stop);
                     }
@@ -77,7 +77,7 @@ impl<O: Objective + ?Sized> Run<O> {
                 }
             }
             let before = std::mem::replace(&mut elapsed, start.elapsed());
-            if elapsed >= slice && self.search.evaluations < limits.budget {
+            if elapsed >= slice && self.search.evaluations() < limits.budget {
                 return Ok(Stop::Paused);
             }
             stride =
@@ -88,14 +88,14 @@ impl<O: Objective + ?Sized> Run<O> {
 
     /// Makes between 1 and `count` evaluations, and says whether the history gained a row.
     pub fn step(&mut self, count: u64) -> Result<bool, O::Error> {
-        let event = if self.search.evaluations == 0 {
+        let event = if self.search.evaluations() == 0 {
             self.objective.evaluate_initial(&self.search.x)?;
-            self.search.evaluations = 1;
+            self.search.cursor.evaluations = 1;
             Event::Improved { rate: 0 }
         } else {
             self.objective.iterate(&mut self.search, count)?
         };
-        let now = self.search.evaluations;
+        let now = self.search.evaluations();
         if let Some(trace) = self.trace.as_mut().filter(|_| event != Event::Exhausted) {
             trace.record(now as f64, self.search.algorithm.archive());
         }
@@ -109,7 +109,7 @@ impl<O: Objective + ?Sized> Run<O> {
     fn goal_reached(&mut self, limits: &Limits<O::Fitness>) -> Result<Option<Stop>, O::Error> {
         for (goal, stop) in [(&limits.optimum, Stop::Optimum), (&limits.target, Stop::Target)] {
             if let Some(goal) = goal
-                && self.search.evaluations > 0
+                && self.search.evaluations() > 0
                 && self.objective.reaches(&self.search.x, goal)?
             {
                 return Ok(Some(stop));

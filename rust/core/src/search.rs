@@ -3,6 +3,7 @@
 use std::cmp::Ordering;
 
 use rand::{Rng, SeedableRng};
+use serde::{Deserialize, Serialize};
 
 use crate::algorithms::{Algorithm, Policy};
 use crate::mutation::{Glimpse, Mutation};
@@ -22,24 +23,38 @@ pub enum Event {
     Exhausted,
 }
 
+/// How far a run has got in its randomness.
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct Cursor {
+    generator: Generator,
+    /// Seeds the next iteration. It is replaced only when that iteration completes, so
+    /// asking twice, or retrying after an error, meets the same offspring.
+    pending: u64,
+    pub evaluations: u64,
+}
+
+impl Cursor {
+    #[inline(always)]
+    fn advance(&mut self) {
+        self.pending = self.generator.next_u64();
+        self.evaluations += 1;
+    }
+}
+
 /// Everything that decides how a run goes on, apart from the fitness function.
 pub struct Search {
     pub(crate) x: Vec<bool>,
     pub(crate) algorithm: Algorithm,
-    pub(crate) generator: Generator,
-    /// Seeds the next iteration. It is replaced only when that iteration completes, so
-    /// asking twice, or retrying after an error, meets the same offspring.
-    pub(crate) pending: u64,
-    pub(crate) evaluations: u64,
-    pub(crate) mutation: Mutation,
+    pub(crate) cursor: Cursor,
+    mutation: Mutation,
 }
 
 impl Search {
     pub fn new(n: usize, algorithm: Algorithm, seed: u64, x0: Option<Vec<bool>>) -> Self {
         let mut generator = Generator::seed_from_u64(seed);
         let x = x0.unwrap_or_else(|| bits::random(n, &mut generator));
-        let pending = generator.next_u64();
-        Self { x, algorithm, generator, pending, evaluations: 0, mutation: Mutation::new(n) }
+        let cursor = Cursor { pending: generator.next_u64(), generator, evaluations: 0 };
+        Self { x, algorithm, cursor, mutation: Mutation::new(n) }
     }
 
     pub fn x(&self) -> &[bool] {
@@ -51,16 +66,16 @@ impl Search {
     }
 
     pub fn evaluations(&self) -> u64 {
-        self.evaluations
+        self.cursor.evaluations
     }
 
     /// The current string, and the flips that make it the next one to be evaluated.
     pub fn candidate(&mut self) -> (&[bool], &[u32]) {
-        if self.evaluations == 0 {
+        if self.cursor.evaluations == 0 {
             return (&self.x, &[]);
         }
-        let mut stream = Stream::new(self.pending);
-        let rate = with_policy!(&self.algorithm, policy => policy.propose(&mut stream));
+        let mut stream = Stream::new(self.cursor.pending);
+        let rate = with_policy!(&self.algorithm, policy => policy.propose(self.cursor.pending, &mut stream));
         self.mutation.begin(rate, stream);
         (&self.x, self.mutation.all())
     }
@@ -71,50 +86,83 @@ impl Search {
         objective: &mut O,
         count: u64,
     ) -> Result<Event, O::Error> {
-        let Self { x, algorithm, generator, pending, evaluations, mutation } = self;
-        with_policy!(algorithm, policy => {
-            iterate(policy, objective, x, mutation, (generator, pending, evaluations), count)
-        })
+        let Self { x, algorithm, cursor, mutation } = self;
+        with_policy!(algorithm, policy => iterate(policy, objective, x, mutation, cursor, count))
     }
 }
 
-#[inline(never)]
 fn iterate<P: Policy, O: Objective + ?Sized>(
     policy: &mut P,
     objective: &mut O,
     x: &mut [bool],
     mutation: &mut Mutation,
-    progress: (&mut Generator, &mut u64, &mut u64),
+    cursor: &mut Cursor,
     count: u64,
 ) -> Result<Event, O::Error> {
-    // Local copies can live in registers.
-    let (mut generator, mut seed, mut left) = (progress.0.clone(), *progress.1, count);
-    let event = loop {
-        if left == 0 {
-            break Ok(Event::Exhausted);
-        }
-        let mut stream = Stream::new(seed);
-        let rate = policy.propose(&mut stream);
-        let improved = !objective.is_hopeless(x, Glimpse::new(x.len(), rate, stream)) && {
-            mutation.begin(rate, stream);
-            match select(objective, x, mutation, policy.accepts_ties()) {
-                Ok(improved) => improved,
-                Err(error) => break Err(error),
+    let end = cursor.evaluations + count;
+    loop {
+        let rate = match skim(policy, objective, x, cursor, end) {
+            Skimmed::All => return Ok(Event::Exhausted),
+            Skimmed::ToBound { rate } => rate,
+            Skimmed::ToCandidate { rate, stream } => {
+                mutation.begin(rate, stream);
+                let improved = select(objective, x, mutation, policy.accepts_ties())?;
+                cursor.advance();
+                if improved {
+                    policy.succeed(rate);
+                    return Ok(Event::Improved { rate });
+                }
+                if !policy.fail(rate) {
+                    continue;
+                }
+                rate
             }
         };
-        seed = generator.next_u64();
-        left -= 1;
-        if improved {
-            policy.succeed(rate);
-            break Ok(Event::Improved { rate });
+        policy.adapt(rate);
+        return Ok(Event::Adapted);
+    }
+}
+
+enum Skimmed {
+    All,
+    /// The failure of this rate reached one of the policy's bounds.
+    ToBound {
+        rate: u32,
+    },
+    /// This offspring has to be judged.
+    ToCandidate {
+        rate: u32,
+        stream: Stream,
+    },
+}
+
+/// Makes the iterations whose offspring a glimpse proves worse, which is most of a long run.
+/// It calls nothing and stands alone, so that its state stays in registers.
+#[inline(never)]
+fn skim<P: Policy, O: Objective + ?Sized>(
+    policy: &mut P,
+    objective: &O,
+    x: &[bool],
+    cursor: &mut Cursor,
+    end: u64,
+) -> Skimmed {
+    let mut local = cursor.clone();
+    let skimmed = loop {
+        if local.evaluations == end {
+            break Skimmed::All;
         }
+        let mut stream = Stream::new(local.pending);
+        let rate = policy.propose(local.pending, &mut stream);
+        if !objective.is_hopeless(x, Glimpse::new(x.len(), rate, stream)) {
+            break Skimmed::ToCandidate { rate, stream };
+        }
+        local.advance();
         if policy.fail(rate) {
-            break Ok(Event::Adapted);
+            break Skimmed::ToBound { rate };
         }
     };
-    (*progress.0, *progress.1) = (generator, seed);
-    *progress.2 += count - left;
-    event
+    *cursor = local;
+    skimmed
 }
 
 /// Keeps or drops the offspring, and says whether it was strictly better.
@@ -132,7 +180,7 @@ fn select<O: Objective + ?Sized>(
         }
         objective.keep(x, mutation);
     } else {
-        objective.discard(x, mutation);
+        objective.discard();
     }
     Ok(ordering == Ordering::Greater)
 }

@@ -4,8 +4,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::algorithms::Policy;
 use crate::objective::Objective;
-use crate::random::Generator;
 use crate::run::Run;
+use crate::search::Cursor;
 use crate::trace::Trace;
 use crate::with_policy;
 
@@ -29,9 +29,7 @@ pub(crate) fn finite(limit: f64) -> Option<f64> {
 /// A run apart from its string, its history and its fitness function.
 #[derive(Serialize, Deserialize)]
 pub struct SavedRun {
-    generator: Generator,
-    pending: u64,
-    evaluations: u64,
+    cursor: Cursor,
     found_at: u64,
     policy: serde_json::Value,
     trace: Option<Trace>,
@@ -41,9 +39,7 @@ impl SavedRun {
     pub fn to_json<O: Objective + ?Sized>(run: &Run<O>) -> Result<String, StateError> {
         let search = &run.search;
         Ok(serde_json::to_string(&Self {
-            generator: search.generator.clone(),
-            pending: search.pending,
-            evaluations: search.evaluations,
+            cursor: search.cursor.clone(),
             found_at: run.found_at,
             policy: with_policy!(&search.algorithm, policy => policy.save()),
             trace: run.trace.clone(),
@@ -52,13 +48,13 @@ impl SavedRun {
 
     /// Takes a fresh run that starts at the saved string to the saved state.
     pub fn restore<O: Objective + ?Sized>(json: &str, run: &mut Run<O>) -> Result<(), StateError> {
-        let Self { generator, pending, evaluations, found_at, policy: saved, trace } =
-            serde_json::from_str(json)?;
-        require(found_at <= evaluations && evaluations < 1 << 63, "number of evaluations")?;
-        let search = &mut run.search;
-        with_policy!(&mut search.algorithm, policy => policy.restore(saved))?;
-        (search.generator, search.pending, search.evaluations) = (generator, pending, evaluations);
-        (run.trace, run.found_at) = (trace, found_at);
+        let Self { cursor, found_at, policy: saved, trace } = serde_json::from_str(json)?;
+        require(
+            found_at <= cursor.evaluations && cursor.evaluations < 1 << 63,
+            "number of evaluations",
+        )?;
+        with_policy!(&mut run.search.algorithm, policy => policy.restore(saved))?;
+        (run.search.cursor, run.trace, run.found_at) = (cursor, trace, found_at);
         Ok(())
     }
 }

@@ -27,7 +27,7 @@ struct Header {
 }
 
 impl Header {
-    #[inline]
+    #[inline(always)]
     fn of(array: &Bound<'_, PyAny>) -> Self {
         // SAFETY: the object is a live array, and one of one dimension has a shape and a stride.
         unsafe {
@@ -79,7 +79,7 @@ impl Frame {
         Ok(Self { mirror, pristine: Header::of(&array), array: array.unbind() })
     }
 
-    #[inline]
+    #[inline(always)]
     fn is_free(&self, py: Python<'_>) -> bool {
         Header::of(self.array.bind(py)) == self.pristine
     }
@@ -98,7 +98,7 @@ impl Arrays {
     }
 
     /// An array of `x` with `flips` applied, which never changes while anybody holds it.
-    #[inline]
+    #[inline(always)]
     pub fn show<'a, 'py>(
         &'a mut self,
         py: Python<'py>,
@@ -118,7 +118,7 @@ impl Arrays {
     }
 
     /// The current string has had `flips` applied.
-    #[inline]
+    #[inline(always)]
     pub fn follow(&mut self, flips: &[u32]) {
         self.frames.iter_mut().flatten().for_each(|frame| frame.mirror.follow(flips));
     }

@@ -82,7 +82,7 @@ impl Caller {
     }
 
     /// The value of `x` with `flips` applied.
-    #[inline]
+    #[inline(always)]
     pub fn fitness(
         &mut self,
         function: &Function,
@@ -106,7 +106,7 @@ impl Caller {
     }
 
     /// The change in fitness if `flips` were applied to `x`.
-    #[inline]
+    #[inline(always)]
     pub fn delta(
         &mut self,
         function: &Function,
@@ -137,7 +137,7 @@ impl Caller {
     }
 
     /// The current string has had `flips` applied.
-    #[inline]
+    #[inline(always)]
     pub fn follow(&mut self, flips: &[u32]) {
         self.arrays.follow(flips);
         if let Some(bytes) = &mut self.bytes {
@@ -145,7 +145,7 @@ impl Caller {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn show_bytes(&mut self, x: &[bool], flips: &[u32]) -> Result<*const u8, Fault> {
         let bytes =
             self.bytes.get_or_insert_with(|| Mirror::new(x.len(), Format { width: 1, one: 1 }));

@@ -13,8 +13,13 @@ pub struct Format {
     pub one: u64,
 }
 
-/// Memory that is shared with foreign code, aligned for every format.
-pub type Storage = Arc<Box<[AtomicU64]>>;
+/// Aligned, so that a function's vector loads never straddle two cache lines.
+#[derive(Default)]
+#[repr(C, align(64))]
+pub struct CacheLine([AtomicU64; 8]);
+
+/// Memory that is shared with foreign code.
+pub type Storage = Arc<Box<[CacheLine]>>;
 
 /// Runs `$body` with the storage as a slice of integers as wide as the format.
 macro_rules! with_cells {
@@ -42,32 +47,35 @@ pub struct Mirror {
     /// Toggling these positions gives the current string, unless the mirror is `outdated`.
     difference: Vec<u32>,
     outdated: bool,
+    /// Whether the difference is that of the offspring being judged.
+    shows_offspring: bool,
     showings: usize,
     next_audit: usize,
 }
 
 impl Mirror {
     pub fn new(n: usize, format: Format) -> Self {
-        let words = (0..(n * format.width).div_ceil(8)).map(|_| AtomicU64::new(0));
-        let storage = Arc::new(words.collect());
+        let lines = (0..(n * format.width).div_ceil(64)).map(|_| CacheLine::default());
+        let storage = Arc::new(lines.collect());
         Self {
             storage,
             n,
             format,
             difference: Vec::new(),
             outdated: true,
+            shows_offspring: false,
             showings: 0,
             next_audit: 2,
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn data(&self) -> *mut u8 {
         self.storage.as_ptr().cast_mut().cast()
     }
 
     /// Makes the mirror hold `x` with `flips` applied.
-    #[inline]
+    #[inline(always)]
     pub fn show(&mut self, x: &[bool], flips: &[u32]) -> Result<(), Fault> {
         self.showings += 1;
         if self.outdated || self.showings >= self.next_audit {
@@ -75,17 +83,25 @@ impl Mirror {
         }
         with_cells!(self, cells, one => {
             self.difference.iter().for_each(|&position| cells[position as usize] ^= one);
-            flips.iter().for_each(|&position| cells[position as usize] ^= one);
+            self.difference.clear();
+            // Copying in the same loop saves a branch miss on its length.
+            self.difference.extend(flips.iter().map(|&position| {
+                cells[position as usize] ^= one;
+                position
+            }));
         });
-        self.difference.clear();
-        self.difference.extend_from_slice(flips);
+        self.shows_offspring = !flips.is_empty();
         Ok(())
     }
 
-    /// The current string has had `flips` applied.
-    #[inline]
+    /// The current string has had `flips` applied: none, if the offspring was dropped.
+    #[inline(always)]
     pub fn follow(&mut self, flips: &[u32]) {
-        if self.difference == flips {
+        let shows_offspring = std::mem::take(&mut self.shows_offspring);
+        if flips.is_empty() {
+            return;
+        }
+        if shows_offspring {
             self.difference.clear();
         } else if self.difference.len() + flips.len() <= self.n {
             self.difference.extend_from_slice(flips);

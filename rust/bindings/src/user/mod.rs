@@ -103,7 +103,7 @@ impl UserObjective {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn evaluate(&mut self, x: &[bool], flips: &[u32]) -> Result<Value, Fault> {
         match &self.source.get().full {
             Some(function) => self.caller.fitness(function, x, flips),
@@ -111,12 +111,13 @@ impl UserObjective {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn oriented(&self, ordering: Ordering) -> Ordering {
         if self.source.get().minimise { ordering.reverse() } else { ordering }
     }
 
     /// The sign of `change` alone decides, so rounding in the running sum cannot steer a run.
+    #[inline(never)]
     fn judge_change(
         &mut self,
         x: &[bool],
@@ -193,7 +194,7 @@ impl Objective for UserObjective {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn judge(&mut self, x: &[bool], mutation: &mut Mutation) -> Result<Ordering, Fault> {
         let flips = mutation.all();
         let value = if self.told.is_some()
@@ -215,7 +216,7 @@ impl Objective for UserObjective {
         Ok(ordering)
     }
 
-    #[inline]
+    #[inline(always)]
     fn keep(&mut self, _x: &[bool], mutation: &Mutation) {
         self.caller.follow(mutation.drawn());
         if self.improvement.is_some()
@@ -223,6 +224,11 @@ impl Objective for UserObjective {
         {
             (self.current, self.settled) = (improvement, None);
         }
+    }
+
+    #[inline(always)]
+    fn discard(&mut self) {
+        self.caller.follow(&[]);
     }
 
     fn fitness(&self) -> Value {

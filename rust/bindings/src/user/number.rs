@@ -3,8 +3,10 @@
 use std::cmp::Ordering;
 use std::sync::Arc;
 
+use numpy::PyUntypedArray;
 use pyo3::prelude::*;
-use pyo3::types::{PyFloat, PyInt};
+use pyo3::sync::PyOnceLock;
+use pyo3::types::{PyFloat, PyInt, PyType};
 use pyo3::{IntoPyObjectExt, intern};
 
 use super::fault::Fault;
@@ -18,18 +20,29 @@ pub enum Number {
     Exact(Arc<Py<PyAny>>),
 }
 
+#[repr(C)]
+struct Int64Scalar {
+    header: pyo3::ffi::PyObject,
+    value: i64,
+}
+
 impl Number {
-    #[inline]
+    #[inline(always)]
     pub fn from_float(value: f64) -> Result<Self, Fault> {
         if value.is_nan() { Err(not_a_number()) } else { Ok(Self::Float(value)) }
     }
 
-    /// The common cases: anything that is a float or a small integer.
-    #[inline]
+    /// The common cases: a float, or an integer of Python or NumPy that fits 64 bits.
+    #[inline(always)]
     pub fn read_plain(object: &Bound<'_, PyAny>) -> Option<Self> {
-        // SAFETY: the pointer is to a live object, and the thread is attached.
-        if unsafe { pyo3::ffi::PyIndex_Check(object.as_ptr()) } != 0 {
+        static INT64: PyOnceLock<Py<PyType>> = PyOnceLock::new();
+        if object.is_instance_of::<PyInt>() {
             return object.extract().ok().map(Self::Int);
+        }
+        if object.get_type_ptr() == INT64.import(object.py(), "numpy", "int64").ok()?.as_type_ptr()
+        {
+            // SAFETY: NumPy's C API fixes this layout. Reading it saves making a Python int.
+            return Some(Self::Int(unsafe { (*object.as_ptr().cast::<Int64Scalar>()).value }));
         }
         let value = object.cast::<PyFloat>().ok()?.value();
         (!value.is_nan()).then_some(Self::Float(value))
@@ -37,13 +50,12 @@ impl Number {
 
     pub fn read(object: &Bound<'_, PyAny>) -> Result<Self, Fault> {
         let py = object.py();
-        let is_numpy = |name| object.is_instance(&py.import(intern!(py, "numpy"))?.getattr(name)?);
         // A masked value would pass for the data underneath.
-        if object.hasattr(intern!(py, "mask"))? && is_numpy("ndarray")? {
-            let is_masked = py.import("numpy.ma")?.call_method1("is_masked", (object,))?;
-            if is_masked.is_truthy()? {
-                return Err(Fault::wrong_value("is masked; it must be a number".into()));
-            }
+        if object.is_instance_of::<PyUntypedArray>()
+            && !object.is_exact_instance_of::<PyUntypedArray>()
+            && py.import("numpy.ma")?.call_method1("is_masked", (object,))?.is_truthy()?
+        {
+            return Err(Fault::wrong_value("is masked; it must be a number".into()));
         }
         if let Some(number) = Self::read_plain(object) {
             return Ok(number);
@@ -94,7 +106,7 @@ impl Number {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn compare(&self, other: &Self) -> Result<Ordering, Fault> {
         match (self, other) {
             (Self::Int(a), Self::Int(b)) => Ok(a.cmp(b)),

@@ -15,17 +15,21 @@ pub enum Value {
 }
 
 impl Value {
-    #[inline]
+    #[inline(always)]
     pub fn read(object: &Bound<'_, PyAny>) -> Result<Self, Fault> {
-        let number = |object: &Bound<'_, PyAny>| match Number::read_plain(object) {
-            Some(number) => Ok(number),
-            None => Number::read(object),
-        };
+        match Number::read_plain(object) {
+            Some(number) => Ok(Self::Scalar(number)),
+            None => Self::read_unusual(object),
+        }
+    }
+
+    fn read_unusual(object: &Bound<'_, PyAny>) -> Result<Self, Fault> {
+        let item = |item| Number::read_plain(&item).map_or_else(|| Number::read(&item), Ok);
         match object.cast::<PyTuple>() {
             Ok(tuple) if !tuple.is_empty() => {
-                tuple.iter().map(|item| number(&item)).collect::<Result<_, _>>().map(Self::Tuple)
+                tuple.iter().map(item).collect::<Result<_, _>>().map(Self::Tuple)
             }
-            _ => number(object).map(Self::Scalar),
+            _ => Number::read(object).map(Self::Scalar),
         }
     }
 
@@ -39,7 +43,7 @@ impl Value {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn compare(&self, other: &Self) -> Result<Ordering, Fault> {
         match (self, other) {
             (Self::Scalar(a), Self::Scalar(b)) => a.compare(b),

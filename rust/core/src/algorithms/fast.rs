@@ -49,7 +49,7 @@ impl Fast {
 impl Tables {
     #[cold]
     fn draw_in_two_stages(&self, mut stream: Stream) -> (u32, Stream) {
-        let probability = f64::from(self.large_strengths.draw(&mut stream)) / self.n as f64;
+        let probability = f64::from(self.large_strengths.pick(stream.word())) / self.n as f64;
         let flips = Binomial::new(self.n as u64, probability).expect("a strength is at most n");
         (flips.sample(&mut stream) as u32, stream)
     }
@@ -73,8 +73,8 @@ impl Tables {
 
 impl Policy for Fast {
     #[inline(always)]
-    fn propose(&self, stream: &mut Stream) -> u32 {
-        let mut rate = self.0.folded.draw(stream);
+    fn propose(&self, word: u64, stream: &mut Stream) -> u32 {
+        let mut rate = self.0.folded.pick(word);
         if rate == TAIL {
             (rate, *stream) = self.0.draw_in_two_stages(*stream);
         }

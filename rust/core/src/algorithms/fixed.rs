@@ -37,8 +37,8 @@ impl Fixed {
 
 impl Policy for Fixed {
     #[inline(always)]
-    fn propose(&self, stream: &mut Stream) -> u32 {
-        self.table.draw(stream)
+    fn propose(&self, word: u64, stream: &mut Stream) -> u32 {
+        self.table.pick(word, stream)
     }
 }
 

@@ -14,8 +14,8 @@ use crate::state::StateError;
 /// Counters are floats. They are exact up to 2^53, which no real run reaches, and a
 /// simulation can take the same policy far past 2^64.
 pub trait Policy: Clone {
-    /// The number of bits to flip next.
-    fn propose(&self, stream: &mut Stream) -> u32;
+    /// The number of bits to flip next. `stream` has more randomness if `word` is not enough.
+    fn propose(&self, word: u64, stream: &mut Stream) -> u32;
 
     fn accepts_ties(&self) -> bool {
         true
@@ -24,10 +24,13 @@ pub trait Policy: Clone {
     /// The offspring was strictly better.
     fn succeed(&mut self, _rate: u32) {}
 
-    /// It was not. Returns whether the distribution of the rates may have changed.
+    /// It was not. Counts that, and says whether a bound is reached, so that `adapt` is due.
     fn fail(&mut self, _rate: u32) -> bool {
         false
     }
+
+    /// Changes the distribution of the rates after the failure of `rate` reached a bound.
+    fn adapt(&mut self, _rate: u32) {}
 
     /// The active rates in rising order, if the policy has an archive.
     fn archive(&self) -> Vec<u32> {

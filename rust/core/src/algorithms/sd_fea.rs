@@ -67,15 +67,15 @@ impl SdFea {
 
 impl Policy for SdFea {
     #[inline(always)]
-    fn propose(&self, stream: &mut Stream) -> u32 {
-        let word = stream.word();
+    fn propose(&self, word: u64, stream: &mut Stream) -> u32 {
         if word >= self.tables.deviate_below {
             return self.radius;
         }
         let upwards = word & 1 == 1;
         let largest = self.largest_deviation(upwards);
         loop {
-            let by = if largest == 1 { 1 } else { self.tables.deviations.draw(stream) };
+            let by =
+                if largest == 1 { 1 } else { self.tables.deviations.pick(stream.word(), stream) };
             if by <= largest {
                 return self.deviated(upwards, by);
             }
@@ -93,11 +93,11 @@ impl Policy for SdFea {
     #[inline(always)]
     fn fail(&mut self, _rate: u32) -> bool {
         self.failures += 1.0;
-        let stagnant = self.failures > self.limit;
-        if stagnant {
-            self.begin(self.radius + 1);
-        }
-        stagnant
+        self.failures > self.limit
+    }
+
+    fn adapt(&mut self, _rate: u32) {
+        self.begin(self.radius + 1);
     }
 
     fn save(&self) -> serde_json::Value {

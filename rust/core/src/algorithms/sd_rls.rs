@@ -42,7 +42,6 @@ impl SdRls {
         self.limit = self.thresholds.get(strength).min(self.allowance);
     }
 
-    #[cold]
     fn next_strength(&mut self) {
         let last_of_round = if self.memory { self.radius } else { 1 };
         let strength = if self.strength == last_of_round {
@@ -62,7 +61,7 @@ impl SdRls {
 
 impl Policy for SdRls {
     #[inline(always)]
-    fn propose(&self, _stream: &mut Stream) -> u32 {
+    fn propose(&self, _word: u64, _stream: &mut Stream) -> u32 {
         self.strength
     }
 
@@ -82,11 +81,11 @@ impl Policy for SdRls {
     #[inline(always)]
     fn fail(&mut self, _rate: u32) -> bool {
         self.failures += 1.0;
-        let stagnant = self.failures > self.limit;
-        if stagnant {
-            self.next_strength();
-        }
-        stagnant
+        self.failures > self.limit
+    }
+
+    fn adapt(&mut self, _rate: u32) {
+        self.next_strength();
     }
 
     fn save(&self) -> serde_json::Value {

@@ -39,8 +39,8 @@ struct Prefix {
 impl Follower for Prefix {
     #[inline(always)]
     fn is_hopeless(&self, x: &[bool], glimpse: Glimpse) -> bool {
-        let too_many = glimpse.rate as usize > x.len() - self.length;
-        too_many | (glimpse.count(|position| position < self.length) > 0)
+        let spare_flips = (x.len() - self.length) as i64 - i64::from(glimpse.rate);
+        (spare_flips | -i64::from(glimpse.count(|position| position < self.length))) < 0
     }
 
     #[inline]

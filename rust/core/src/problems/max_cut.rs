@@ -1,61 +1,79 @@
 //! MaxCut: one bit per vertex, and the weight of the edges between the two sides.
 
 use std::cmp::Ordering;
+use std::hint::select_unpredictable;
+use std::iter::Sum;
 use std::sync::Arc;
+
+use num_traits::{NumAssign, PrimInt, Signed};
 
 use super::adjacency::{Edge, Lists};
 use super::{Follower, NativeObjective, Problem, Score};
 use crate::mutation::Mutation;
 
-pub struct MaxCut {
+/// The instance, with narrow weights if they fit: judging is bound by reading the edges.
+pub fn max_cut(vertices: usize, edges: &[Edge]) -> Arc<dyn Problem> {
+    if edges.iter().map(|edge| edge.weight.abs()).sum::<i128>() < 1 << 28 {
+        Arc::new(MaxCut::new(vertices, edges, |weight| weight as i32))
+    } else {
+        Arc::new(MaxCut::new(vertices, edges, |weight| weight))
+    }
+}
+
+trait Weight:
+    PrimInt + Signed + NumAssign + Sum + Into<i128> + Default + Send + Sync + 'static
+{
+}
+impl Weight for i32 {}
+impl Weight for i128 {}
+
+struct MaxCut<W> {
     /// Each edge once, under its first vertex: the other vertex and the weight.
-    forward: Lists<(u32, i128)>,
+    forward: Lists<(u32, W)>,
     /// Each edge once, under its second vertex.
-    backward: Lists<(u32, i128)>,
+    backward: Lists<(u32, W)>,
     /// The largest absolute weight between two vertices.
     heaviest: i128,
 }
 
-impl MaxCut {
-    pub fn new(vertices: usize, edges: &[Edge]) -> Self {
+impl<W: Weight> MaxCut<W> {
+    fn new(vertices: usize, edges: &[Edge], narrow: fn(i128) -> W) -> Self {
         let edges = edges.iter().filter(|edge| edge.u != edge.v);
-        let forward =
-            Lists::new(vertices, edges.clone().map(|e| (e.u.min(e.v), (e.u.max(e.v), e.weight))));
-        let backward =
-            Lists::new(vertices, edges.map(|e| (e.u.max(e.v), (e.u.min(e.v), e.weight))));
-        let mut heaviest = 0;
-        let mut parallel = vec![0; vertices];
+        let edges = edges.map(|edge| (edge.u.min(edge.v), edge.u.max(edge.v), narrow(edge.weight)));
+        let forward = Lists::new(vertices, edges.clone().map(|(u, v, weight)| (u, (v, weight))));
+        let backward = Lists::new(vertices, edges.map(|(u, v, weight)| (v, (u, weight))));
+        let mut heaviest = W::zero();
+        let mut parallel = vec![W::zero(); vertices];
         for list in forward.iter() {
             list.iter().for_each(|&(v, weight)| parallel[v as usize] += weight.abs());
             for &(v, _) in list {
                 heaviest = heaviest.max(std::mem::take(&mut parallel[v as usize]));
             }
         }
-        Self { forward, backward, heaviest }
+        Self { forward, backward, heaviest: heaviest.into() }
     }
 
-    fn neighbours(&self, vertex: u32) -> impl Iterator<Item = &(u32, i128)> {
+    fn neighbours(&self, vertex: u32) -> impl Iterator<Item = &(u32, W)> {
         self.forward.of(vertex).iter().chain(self.backward.of(vertex))
     }
 }
 
 /// What the cut gains if one end of an edge changes sides.
 #[inline(always)]
-fn edge_gain(x: &[bool], u: u32, v: u32, weight: i128) -> i128 {
-    let cut = -i128::from(x[u as usize] != x[v as usize]);
-    (weight ^ cut) - cut
+fn edge_gain<W: Weight>(x: &[bool], u: u32, v: u32, weight: W) -> W {
+    select_unpredictable(x[u as usize] == x[v as usize], weight, -weight)
 }
 
-impl Problem for MaxCut {
+impl<W: Weight> Problem for MaxCut<W> {
     fn n(&self) -> usize {
         self.forward.count()
     }
 
     fn score(&self, x: &[bool]) -> Score {
-        let cut_from = |(list, &side): (&[(u32, i128)], &bool)| -> i128 {
+        let cut_from = |(list, &side): (&[(u32, W)], &bool)| -> W {
             list.iter().filter(|&&(v, _)| x[v as usize] != side).map(|&(_, weight)| weight).sum()
         };
-        Score::of(self.forward.iter().zip(x).map(cut_from).sum::<i128>())
+        Score::of(self.forward.iter().zip(x).map(cut_from).sum::<W>())
     }
 
     fn optimum(&self) -> Option<Score> {
@@ -69,31 +87,36 @@ impl Problem for MaxCut {
     }
 }
 
-struct Cut {
-    graph: Arc<MaxCut>,
+struct Cut<W> {
+    graph: Arc<MaxCut<W>>,
     weight: i128,
     /// What the cut gains if this vertex alone changes sides.
-    gains: Vec<i128>,
+    gains: Vec<W>,
     change: i128,
 }
 
-impl Follower for Cut {
+impl<W: Weight> Follower for Cut<W> {
     #[inline]
     fn compare(&mut self, x: &[bool], mutation: &mut Mutation) -> Ordering {
         let rate = mutation.rate() as u64;
-        let alone: i128 = mutation.all().iter().map(|&vertex| self.gains[vertex as usize]).sum();
+        let alone: W = mutation.all().iter().map(|&vertex| self.gains[vertex as usize]).sum();
         // An edge between two flipped vertices stays as it is, but was counted at both ends.
         let most_miscounted = self.graph.heaviest.saturating_mul((rate * rate - rate).into());
-        if alone < -most_miscounted {
+        if alone.into() < -most_miscounted {
             return Ordering::Less;
         }
-        let mut inside = 0;
+        let mut inside = W::zero();
         for &u in mutation.drawn() {
             for &(v, weight) in self.graph.forward.of(u) {
-                inside += edge_gain(x, u, v, weight) & -i128::from(mutation.contains(v));
+                inside += edge_gain(
+                    x,
+                    u,
+                    v,
+                    select_unpredictable(mutation.contains(v), weight, W::zero()),
+                );
             }
         }
-        self.change = alone - 2 * inside;
+        self.change = alone.into() - 2 * inside.into();
         self.change.cmp(&0)
     }
 
@@ -101,7 +124,7 @@ impl Follower for Cut {
         self.weight += self.change;
         for &u in mutation.drawn() {
             for &(v, weight) in self.graph.neighbours(u).filter(|(v, _)| !mutation.contains(*v)) {
-                let change = 2 * edge_gain(x, u, v, weight);
+                let change = edge_gain(x, u, v, weight + weight);
                 self.gains[u as usize] += change;
                 self.gains[v as usize] += change;
             }

@@ -19,9 +19,17 @@ impl MaxSat {
     /// `clauses` holds signed variables from 1, with a 0 after each clause.
     pub fn new(variables: usize, clauses: &[i32], weights: Vec<i128>) -> Self {
         let literal = |signed: i32| 2 * (signed.unsigned_abs() - 1) + u32::from(signed > 0);
-        let pairs = (0..).zip(clauses.split(|&signed| signed == 0)).flat_map(|(clause, signed)| {
-            signed.iter().map(move |&signed| (clause, literal(signed)))
-        });
+        let mut pairs: Vec<(u32, u32)> = Vec::with_capacity(clauses.len());
+        let mut latest_clause = vec![u32::MAX; 2 * variables];
+        for (clause, signed) in (0..).zip(clauses.split(|&signed| signed == 0)) {
+            for literal in signed.iter().copied().map(literal) {
+                // A repeated literal counts once.
+                if std::mem::replace(&mut latest_clause[literal as usize], clause) != clause {
+                    pairs.push((clause, literal));
+                }
+            }
+        }
+        let pairs = pairs.iter().copied();
         Self {
             literals: Lists::new(weights.len(), pairs.clone()),
             occurrences: Lists::new(
@@ -53,15 +61,33 @@ impl Problem for MaxSat {
     }
 
     fn follow(self: Arc<Self>, x: &[bool]) -> Box<NativeObjective> {
-        let (score, support) = (self.score(x).value, self.true_literals(x).collect());
-        Box::new(Assignment { formula: self, support, score, change: 0 })
+        let support: Vec<u32> = self.true_literals(x).collect();
+        let mut repairs = vec![0; x.len()];
+        for (clause, _) in (0..).zip(&support).filter(|&(_, &count)| count == 0) {
+            credit(&mut repairs, &self, clause, 1);
+        }
+        let (score, visits) = (self.score(x).value, vec![0; support.len()]);
+        Box::new(Assignment {
+            formula: self,
+            support,
+            repairs,
+            visits,
+            judged: 0,
+            score,
+            change: 0,
+        })
     }
 }
 
 struct Assignment {
     formula: Arc<MaxSat>,
-    /// The number of true literals in each clause. Judging updates it; discarding undoes that.
+    /// The number of true literals in each clause.
     support: Vec<u32>,
+    /// For each variable, the weight of the falsified clauses that hold it.
+    repairs: Vec<i128>,
+    /// The offspring for which each clause was last counted, so that none counts twice.
+    visits: Vec<u64>,
+    judged: u64,
     score: i128,
     change: i128,
 }
@@ -70,41 +96,68 @@ fn true_literal(x: &[bool], variable: u32) -> u32 {
     2 * variable + u32::from(x[variable as usize])
 }
 
+/// Adds a clause's weight, times `sign`, to each of its variables.
+fn credit(repairs: &mut [i128], formula: &MaxSat, clause: u32, sign: i128) {
+    for &literal in formula.literals.of(clause) {
+        repairs[literal as usize / 2] += sign * formula.weights[clause as usize];
+    }
+}
+
 impl Follower for Assignment {
+    /// Adds up the clauses that break until they outweigh all that the flips could repair.
     #[inline]
     fn compare(&mut self, x: &[bool], mutation: &mut Mutation) -> Ordering {
-        let MaxSat { occurrences, weights, .. } = &*self.formula;
-        let mut change = 0;
-        for &variable in mutation.all() {
-            let literal = true_literal(x, variable);
-            for &clause in occurrences.of(literal ^ 1) {
-                let support = &mut self.support[clause as usize];
-                change += weights[clause as usize] & -i128::from(*support == 0);
-                *support += 1;
-            }
-            for &clause in occurrences.of(literal) {
-                let support = &mut self.support[clause as usize];
-                *support -= 1;
-                change -= weights[clause as usize] & -i128::from(*support == 0);
+        let MaxSat { literals, occurrences, weights } = &*self.formula;
+        let repairs = mutation.all().iter().map(|&variable| self.repairs[variable as usize]);
+        let most_repaired = repairs.fold(0, i128::saturating_add);
+        self.judged += 1;
+        let mut weight_once = |clause: u32| {
+            let visit = std::mem::replace(&mut self.visits[clause as usize], self.judged);
+            if visit == self.judged { 0 } else { weights[clause as usize] }
+        };
+        let ends_false = |&literal: &u32| {
+            (literal == true_literal(x, literal / 2)) == mutation.contains(literal / 2)
+        };
+
+        self.change = 0;
+        for &variable in mutation.drawn() {
+            for &clause in occurrences.of(true_literal(x, variable)) {
+                let at_risk = self.support[clause as usize] as usize <= mutation.rate();
+                if at_risk && literals.of(clause).iter().all(ends_false) {
+                    self.change -= weight_once(clause);
+                    if -self.change > most_repaired {
+                        return Ordering::Less;
+                    }
+                }
             }
         }
-        self.change = change;
-        change.cmp(&0)
+        for &variable in mutation.drawn().iter().filter(|&&v| self.repairs[v as usize] > 0) {
+            for &clause in occurrences.of(true_literal(x, variable) ^ 1) {
+                if self.support[clause as usize] == 0 {
+                    self.change += weight_once(clause);
+                }
+            }
+        }
+        self.change.cmp(&0)
     }
 
-    fn keep(&mut self, _x: &[bool], _mutation: &Mutation) {
+    fn keep(&mut self, x: &[bool], mutation: &Mutation) {
+        let Self { formula, support, repairs, .. } = self;
         self.score += self.change;
-    }
-
-    fn discard(&mut self, x: &[bool], mutation: &Mutation) {
-        let occurrences = &self.formula.occurrences;
         for &variable in mutation.drawn() {
             let literal = true_literal(x, variable);
-            occurrences.of(literal).iter().for_each(|&clause| self.support[clause as usize] += 1);
-            occurrences
-                .of(literal ^ 1)
-                .iter()
-                .for_each(|&clause| self.support[clause as usize] -= 1);
+            for &clause in formula.occurrences.of(literal) {
+                support[clause as usize] += 1;
+                if support[clause as usize] == 1 {
+                    credit(repairs, formula, clause, -1);
+                }
+            }
+            for &clause in formula.occurrences.of(literal ^ 1) {
+                support[clause as usize] -= 1;
+                if support[clause as usize] == 0 {
+                    credit(repairs, formula, clause, 1);
+                }
+            }
         }
     }
 

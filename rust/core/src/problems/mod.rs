@@ -57,7 +57,6 @@ pub trait Follower: Send {
     }
     fn compare(&mut self, x: &[bool], mutation: &mut Mutation) -> Ordering;
     fn keep(&mut self, x: &[bool], mutation: &Mutation);
-    fn discard(&mut self, _x: &[bool], _mutation: &Mutation) {}
     fn score(&self) -> Score;
 }
 
@@ -77,10 +76,6 @@ impl<F: Follower> Objective for F {
 
     fn keep(&mut self, x: &[bool], mutation: &Mutation) {
         Follower::keep(self, x, mutation);
-    }
-
-    fn discard(&mut self, x: &[bool], mutation: &Mutation) {
-        Follower::discard(self, x, mutation);
     }
 
     fn fitness(&self) -> Score {

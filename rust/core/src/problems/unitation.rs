@@ -137,7 +137,10 @@ impl Position {
     #[inline(always)]
     pub fn rules_out(&self, rate: u32, ones_hit: u32) -> bool {
         let (parity, rate) = (rate as usize % 2, i64::from(rate));
-        (rate > self.largest_rate[parity]) | (2 * i64::from(ones_hit) > rate + self.descent[parity])
+        let spare_flips = self.largest_rate[parity] - rate;
+        let spare_ones = rate + self.descent[parity] - 2 * i64::from(ones_hit);
+        // Two comparisons would compile to two branches, the first unpredictable.
+        (spare_flips | spare_ones) < 0
     }
 
     pub fn lowest_acceptable_level(&self) -> usize {
@@ -162,7 +165,7 @@ impl Follower for Counter {
         self.position.rules_out(glimpse.rate, glimpse.count(|position| x[position]))
     }
 
-    #[inline]
+    #[inline(always)]
     fn compare(&mut self, x: &[bool], mutation: &mut Mutation) -> Ordering {
         let (rate, mut ones_hit) = (mutation.rate(), 0);
         let worse = mutation.any(|position| {

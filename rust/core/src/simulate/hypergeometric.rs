@@ -43,17 +43,23 @@ impl Offspring<'_> {
         (ways - ln_binomial(self.n(), self.rate)).exp()
     }
 
+    /// A random level, or `None` as soon as the ones hit so far are `too_many`.
     #[inline]
-    pub fn draw(&self, stream: &mut Stream) -> usize {
-        let ones_hit = if self.rate <= DRAWN_ONE_BY_ONE {
-            let hit = |hits, drawn| {
-                hits + usize::from(stream.below(self.n() - drawn) < self.level - hits)
-            };
-            (0..self.rate).fold(0, hit)
+    pub fn draw(&self, stream: &mut Stream, too_many: impl Fn(u32) -> bool) -> Option<usize> {
+        let mut ones_hit = 0;
+        if self.rate <= DRAWN_ONE_BY_ONE {
+            for drawn in 0..self.rate {
+                ones_hit += usize::from(stream.below(self.n() - drawn) < self.level - ones_hit);
+                if too_many(ones_hit as u32) {
+                    return None;
+                }
+            }
+        } else if too_many(0) {
+            return None;
         } else {
-            self.invert(stream.random())
-        };
-        self.level + self.rate - 2 * ones_hit
+            ones_hit = self.invert(stream.random());
+        }
+        Some(self.level + self.rate - 2 * ones_hit)
     }
 
     /// The number of ones hit, found by adding up chances outwards from the mode.

@@ -158,13 +158,14 @@ impl<'a, P: Skip> Simulation<'a, P> {
         let count = count.min(self.evaluations_left() as usize);
         let (level, ln_factorials) = (self.position.level, self.problem.ln_factorials());
         for made in 1..=count {
-            let mut stream = Stream::new(self.generator.next_u64());
-            let rate = self.policy.propose(&mut stream);
-            let next = match self.position.rules_out(rate, 0) {
-                true => level,
-                false => Offspring { ln_factorials, level, rate: rate as usize }.draw(&mut stream),
-            };
-            self.select(rate, next);
+            let word = self.generator.next_u64();
+            let mut stream = Stream::new(word);
+            let rate = self.policy.propose(word, &mut stream);
+            let offspring = Offspring { ln_factorials, level, rate: rate as usize };
+            match offspring.draw(&mut stream, |ones_hit| self.position.rules_out(rate, ones_hit)) {
+                Some(next) => self.select(rate, next),
+                None => self.fail(rate),
+            }
             if self.position.level != level {
                 return made;
             }
@@ -193,15 +194,24 @@ impl<'a, P: Skip> Simulation<'a, P> {
     /// Completes an iteration whose offspring is on `level`.
     #[inline(always)]
     fn select(&mut self, rate: u32, level: usize) {
-        self.waited += 1.0;
         let gain = self.problem.value(level) - self.position.value;
         if gain > 0 || (gain == 0 && level != self.position.level && self.policy.accepts_ties()) {
             self.position.move_to(self.problem, level);
         }
         if gain > 0 {
+            self.waited += 1.0;
             self.policy.succeed(rate);
             self.record_improvement(rate);
-        } else if self.policy.fail(rate) {
+        } else {
+            self.fail(rate);
+        }
+    }
+
+    #[inline(always)]
+    fn fail(&mut self, rate: u32) {
+        self.waited += 1.0;
+        if self.policy.fail(rate) {
+            self.policy.adapt(rate);
             self.record_archive();
         }
     }

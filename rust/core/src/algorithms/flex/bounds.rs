@@ -2,7 +2,6 @@
 
 use crate::alias::RateTable;
 use crate::combinatorics::{ScaledBinomials, power_law, precise_sum};
-use crate::random::threshold;
 
 pub enum CountBounds {
     /// binom(n, r) ln R, the recommended choice.
@@ -17,7 +16,6 @@ pub struct Bounds {
     counts: CountBounds,
     /// The mass that the lower bounds leave to the active rates.
     pub(super) slack: f64,
-    pub(super) slack_threshold: u64,
     /// Draws in proportion to the lower bounds.
     pub(super) table: RateTable,
 }
@@ -25,7 +23,7 @@ pub struct Bounds {
 impl Bounds {
     pub fn new(lower: Vec<f64>, counts: CountBounds) -> Self {
         let (slack, table) = (slack(&lower), RateTable::new(1, &lower));
-        Self { lower, counts, slack, slack_threshold: threshold(slack), table }
+        Self { lower, counts, slack, table }
     }
 
     /// The recommended lower bounds: a power law that holds half of the mass.

@@ -6,7 +6,6 @@ mod cycles;
 mod saving;
 mod skipping;
 
-use std::hint::select_unpredictable;
 use std::sync::Arc;
 
 use archive::Archive;
@@ -15,7 +14,7 @@ pub use bounds::{Bounds, CountBounds};
 
 use super::Policy;
 use crate::alias::AliasTable;
-use crate::random::Stream;
+use crate::random::{Stream, respread, threshold};
 use crate::state::StateError;
 
 /// When the global bound G is computed.
@@ -47,18 +46,18 @@ pub struct Flex {
     stagnation: f64,
     /// G.
     patience: f64,
-    /// What the active rates get on top of their lower bounds.
-    excess: AliasTable,
+    /// The lower bounds, and what the active rates get on top of them.
+    tables: [AliasTable; 2],
+    /// A random word below this draws from the second table.
+    slack_threshold: u64,
 }
 
 impl Policy for Flex {
     /// Line 10.
     #[inline(always)]
-    fn propose(&self, stream: &mut Stream) -> u32 {
-        let bounds = &*self.bounds;
-        let from_excess = stream.word() < bounds.slack_threshold;
-        let table = select_unpredictable(from_excess, &self.excess, &bounds.table.head);
-        bounds.table.resolve(table.draw(stream), stream)
+    fn propose(&self, word: u64, stream: &mut Stream) -> u32 {
+        let table = &self.tables[usize::from(word < self.slack_threshold)];
+        self.bounds.table.resolve(table.pick(respread(word)), stream)
     }
 
     /// Lines 14 to 16.
@@ -72,20 +71,22 @@ impl Policy for Flex {
         }
     }
 
-    /// Lines 20 to 32.
+    /// Lines 20 and 21.
     #[inline(always)]
     fn fail(&mut self, rate: u32) -> bool {
         let counter = &mut self.counters[rate as usize - 1];
         self.stagnation += 1.0;
         counter.failures += 1.0;
+        self.stagnation >= self.patience || counter.failures >= counter.limit
+    }
+
+    /// Lines 22 to 32.
+    fn adapt(&mut self, rate: u32) {
         if self.stagnation >= self.patience {
             self.start_over();
-        } else if counter.failures >= counter.limit {
-            self.expire(rate);
         } else {
-            return false;
+            self.expire(rate);
         }
-        true
     }
 
     fn archive(&self) -> Vec<u32> {
@@ -108,19 +109,19 @@ impl Flex {
     pub fn new(bounds: Bounds, reset: Reset) -> Self {
         let mut flex = Self {
             counters: vec![Counter { failures: 0.0, limit: f64::INFINITY }; bounds.lower.len()],
+            tables: [bounds.table.head.clone(), AliasTable::default()],
+            slack_threshold: threshold(bounds.slack),
             bounds: Arc::new(bounds),
             reset,
             archive: Archive::default(),
             stagnation: 0.0,
             patience: f64::INFINITY,
-            excess: AliasTable::default(),
         };
         flex.succeed(1);
         flex
     }
 
     /// Lines 23 to 25: the reset.
-    #[cold]
     fn start_over(&mut self) {
         self.stagnation = 0.0;
         self.patience = f64::INFINITY;
@@ -130,7 +131,6 @@ impl Flex {
     }
 
     /// Lines 28 to 32.
-    #[cold]
     fn expire(&mut self, rate: u32) {
         self.archive.remove(rate, self.bounds.lower(rate));
         self.counters[rate as usize - 1].limit = f64::INFINITY;
@@ -142,7 +142,7 @@ impl Flex {
 
     /// Lines 7 to 9, whose results change only when the archive does.
     fn redistribute(&mut self) {
-        self.excess.rebuild(self.archive.excess(&self.bounds));
+        self.tables[1].rebuild(self.archive.excess(&self.bounds));
         if self.reset == Reset::Repeat {
             self.patience = self.global_bound();
         }

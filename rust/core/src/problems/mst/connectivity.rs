@@ -18,9 +18,16 @@ impl Explorer {
         Self { seen: vec![0; vertices], searches: 0, queues: Default::default(), work: 0 }
     }
 
-    pub fn connected(&mut self, graph: &Mst, present: &[bool], u: u32, v: u32) -> bool {
+    /// `None` if `u` and `v` are connected. Otherwise one's component, starting with that one.
+    pub fn smaller_side(
+        &mut self,
+        graph: &Mst,
+        present: &[bool],
+        u: u32,
+        v: u32,
+    ) -> Option<&[u32]> {
         if u == v {
-            return true;
+            return None;
         }
         self.searches += 1;
         let marks = [2 * self.searches, 2 * self.searches + 1];
@@ -32,13 +39,15 @@ impl Explorer {
         let mut next = 0;
         loop {
             for side in 0..2 {
-                let Some(&vertex) = self.queues[side].get(next) else { return false };
+                let Some(&vertex) = self.queues[side].get(next) else {
+                    return Some(&self.queues[side]);
+                };
                 let incident = graph.incident.of(vertex);
                 self.work += incident.len() as u64;
                 for &(neighbour, _) in incident.iter().filter(|(_, edge)| present[*edge as usize]) {
                     let mark = std::mem::replace(&mut self.seen[neighbour as usize], marks[side]);
                     if mark == marks[1 - side] {
-                        return true;
+                        return None;
                     }
                     if mark != marks[side] {
                         self.queues[side].push(neighbour);

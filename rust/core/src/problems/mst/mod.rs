@@ -1,5 +1,6 @@
 //! Minimum spanning trees: one bit per edge, ordered by (components, edges, weight).
 
+mod components;
 mod connectivity;
 mod follower;
 mod rooted_tree;
@@ -46,15 +47,29 @@ impl Mst {
         self.incident.count()
     }
 
-    fn cost(&self, x: &[bool]) -> Cost {
+    fn ends(&self, edge: u32) -> (u32, u32) {
+        let Edge { u, v, .. } = self.edges[edge as usize];
+        (u, v)
+    }
+
+    fn chosen(&self, x: &[bool]) -> impl Iterator<Item = &Edge> {
+        self.edges.iter().zip(x).filter_map(|(edge, &chosen)| chosen.then_some(edge))
+    }
+
+    fn forest(&self, x: &[bool]) -> UnionFind {
         let mut forest = UnionFind::new(self.vertices());
-        let (mut edges, mut weight) = (0, 0);
-        for (edge, _) in self.edges.iter().zip(x).filter(|&(_, &chosen)| chosen) {
+        for edge in self.chosen(x) {
             forest.join(edge.u, edge.v);
-            edges += 1;
-            weight += edge.weight;
         }
-        Cost { components: forest.components(), edges, weight }
+        forest
+    }
+
+    fn cost(&self, x: &[bool]) -> Cost {
+        Cost {
+            components: self.forest(x).components(),
+            edges: self.chosen(x).count() as u32,
+            weight: self.chosen(x).map(|edge| edge.weight).sum(),
+        }
     }
 }
 

@@ -27,7 +27,7 @@ impl UnionFind {
         u != v
     }
 
-    fn root(&mut self, mut element: usize) -> usize {
+    pub fn root(&mut self, mut element: usize) -> usize {
         while let Ok(parent) = usize::try_from(self.links[element]) {
             let Ok(grandparent) = usize::try_from(self.links[parent]) else { return parent };
             self.links[element] = grandparent as i32;
