@@ -57,6 +57,8 @@ def _adapt(problem: Any) -> Problem:
 
 def _optimum_is_known(problem: Any) -> bool:
     meta = problem.meta_data
-    # With an incomplete last block, ioh states an optimum that most random strings beat.
-    misstated = meta.name == "ConcatenatedTrap" and meta.n_variables % 5 != 0
+    # ioh 0.4.2 states optima here that are not the best value, and that random strings can beat.
+    misstated = (meta.name == "ConcatenatedTrap" and meta.n_variables % 5 != 0) or (
+        meta.name == "MIS" and meta.instance != 1
+    )
     return math.isfinite(problem.optimum.y) and not misstated

@@ -53,7 +53,7 @@ class NativeResults:
             return None
         return ValueError(
             f"this run of {self.algorithm} on {self.problem.name} can never finish: from fitness "
-            f"{self[len(self) - 1].fitness}, no rate that it will use improves within 1e308 "
+            f"{self[len(self) - 1].fitness}, no rate that it will use improves within 1e300 "
             "evaluations; give a budget or choose another algorithm"
         )
 

@@ -124,11 +124,8 @@ def _gset_header(table: Table, hints: Hints) -> int | None:
     (line, (vertices, edges)), rest = rows[start], rows[start + 1 :]
     if start > 0 or (rest and edges != str(len(rest))) or hints.header is False:
         return None
-    if any(
-        not cell.isdecimal() or (len(cell), cell) > (len(vertices), vertices)
-        for _, cells in rest
-        for cell in cells
-    ):
+    limit = (len(vertices), vertices)  # Orders digit strings as numbers.
+    if not all(cell.isdecimal() and (len(cell), cell) <= limit for _, row in rest for cell in row):
         return None
     if hints.header is None:
         raise LineError(

@@ -102,16 +102,10 @@ def _delimiter(lines: list[str]) -> str | None:
 
 
 def _tabs_are_padding(lines: list[str]) -> bool:
-    by_space = {len(text.split()) for text in lines[1:] or lines}
-    by_tab = {text.count("\t") + 1 for text in lines[1:] or lines}
-    return len(by_space) == 1 and (
-        len(by_tab) > 1
-        or (
-            by_tab == {2}
-            and by_space == {3}
-            and all(re.fullmatch(r"[-+\d.\s]+", text) for text in lines[1:] or lines)
-        )
-    )
+    rows = lines[1:] or lines
+    by_space, by_tab = {len(row.split()) for row in rows}, {row.count("\t") + 1 for row in rows}
+    only_numbers = all(re.fullmatch(r"[-+\d.\s]+", row) for row in rows)
+    return len(by_space) == 1 and (len(by_tab) > 1 or (only_numbers and by_tab != by_space))
 
 
 def _cells(lines: list[str], delimiter: str | None) -> Iterator[Row]:

@@ -4,6 +4,9 @@ use super::hypergeometric::Offspring;
 use crate::problems::Problem;
 use crate::problems::unitation::{Position, Unitation};
 
+/// A wait for something less likely would overflow a float.
+const NEGLIGIBLE: f64 = 1e-300;
+
 /// Searches the levels of equal fitness for one from which a `usable` rate leads higher.
 /// An interrupted search answers true, which claims nothing.
 pub fn can_improve(
@@ -13,9 +16,6 @@ pub fn can_improve(
     interrupted: &mut dyn FnMut() -> bool,
 ) -> bool {
     let rates: Vec<usize> = (1..usable.len()).filter(|&rate| usable[rate]).collect();
-    if rates.len() == problem.n() {
-        return true;
-    }
     let mut seen = vec![false; problem.n() + 1];
     let mut open = vec![position.level];
     while let Some(level) = open.pop() {
@@ -26,12 +26,15 @@ pub fn can_improve(
             let offspring = Offspring { ln_factorials: problem.ln_factorials(), level, rate };
             for next in offspring.range().step_by(2) {
                 let value = problem.value(next);
+                let is_new = value > position.value || (value == position.value && !seen[next]);
+                if !is_new || offspring.chance(next) < NEGLIGIBLE {
+                    continue;
+                }
                 if value > position.value {
                     return true;
                 }
-                if value == position.value && !std::mem::replace(&mut seen[next], true) {
-                    open.push(next);
-                }
+                seen[next] = true;
+                open.push(next);
             }
         }
     }

@@ -72,7 +72,7 @@ fn longest_cycle(flex: &Flex, odds: &Odds, mean_wait: f64) -> Option<f64> {
         let (escape, longest) = (stage.escape, stage.length);
         climb.push(stage);
         let shortest = climb[0].length;
-        if escape * mean_wait / shortest <= IGNORED {
+        if escape == 0.0 || escape * mean_wait / shortest <= IGNORED {
             // Rarer stages than this one can still occur, but the wait will not end in one.
             let last = climb.iter().find(|stage| stage.escape * longest / shortest <= IGNORED)?;
             return Some(last.length);

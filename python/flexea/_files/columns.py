@@ -1,0 +1,123 @@
+"""Which columns of an edge list hold the ends and the weight."""
+
+import re
+from collections.abc import Iterator
+
+from .numbers import is_number
+from .table import Hints, Row
+
+_END_NAMES = [
+    ("source", "target"),
+    ("source", "destination"),
+    ("from", "to"),
+    ("fromnode", "tonode"),
+    ("node1", "node2"),
+    ("nodea", "nodeb"),
+    ("src", "dst"),
+    ("origin", "destination"),
+    ("start", "end"),
+    ("tail", "head"),
+    ("u", "v"),
+]
+_SAMPLE = 1000
+
+
+class Columns:
+    def __init__(self, header: list[str] | None, rows: list[Row], width: int) -> None:
+        self.has_header, self.rows = header is not None, rows
+        if header is None:
+            self.names = [str(number) for number in range(1, width + 1)]
+        else:
+            self.names = [name or str(number) for number, name in enumerate(header, 1)]
+        self.keys = [_key(name) for name in self.names]
+        # A first column without a name is a data frame's index.
+        self.first = int(header is not None and _key(header[0]) in ("", "unnamed0") and width > 2)
+
+    def choose(self, hints: Hints) -> tuple[int, int, int | None]:
+        """The columns of the two ends and of the weight."""
+        weight = None if hints.weight is None else self._find("weight", hints.weight)
+        if weight is None and self.keys.count("weight") == 1:
+            weight = self.keys.index("weight")
+        free = [
+            c for c in range(self.first, len(self.names)) if c != weight and any(self._cells(c))
+        ]
+        if hints.nodes is not None:
+            ends = [self._find("nodes", column) for column in hints.nodes]
+        else:
+            ends = named_ends(self.names) or self._leading_ends(free, weight)
+        if len({*ends, weight}) < 3:
+            raise ValueError(
+                "an edge needs a column for each of its two ends, apart from its weight"
+            )
+        if weight is None:
+            weight = self._only_numeric([column for column in free if column not in ends])
+        return ends[0], ends[1], weight
+
+    def _find(self, option: str, column: str | int) -> int:
+        keys = self.names if column in self.names else self.keys
+        wanted = column if column in self.names else _key(str(column))
+        if isinstance(column, str) and keys.count(str(wanted)) == 1:
+            return keys.index(str(wanted))
+        if str(column).isdecimal() and 1 <= int(column) <= len(self.names):
+            return int(column) - 1
+        raise ValueError(
+            f"{option}={column!r} does not name exactly one column; give one of "
+            f"{', '.join(map(ascii, self.names))}, or a column's number from 1"
+        )
+
+    def _leading_ends(self, free: list[int], weight: int | None) -> list[int]:
+        """The first two columns, unless they look unrelated and there are others to choose."""
+        if self.has_header and len(free) > (3 if weight is None else 2):
+            us, vs = (set(self._cells(column)) for column in free[:2])
+            if us.isdisjoint(vs) or self.keys[free[0]] in ("id", "edge", "edgeid", "index"):
+                raise ValueError(
+                    f"an edge's ends could be any two of the columns {self._listed(free)}; "
+                    "choose with nodes=(first, second) (--nodes FIRST SECOND)"
+                )
+        return free[:2]
+
+    def _only_numeric(self, free: list[int]) -> int | None:
+        numeric = numeric_columns(self.rows, len(self.names))
+        candidates = [column for column in free if column in numeric]
+        if len(candidates) > 1:
+            likely = [c for c in candidates if self.keys[c] in ("distance", "cost", "length")]
+            example = self.names[(likely or candidates)[0]]
+            raise ValueError(
+                f"the weight could be any of the columns {self._listed(candidates)}; choose one, "
+                f'such as weight="{example}" (--weight {example})'
+            )
+        # Text such as "5 km" must be refused as a weight, not passed over.
+        with_digits = [c for c in free if any(re.search(r"\d", cell) for cell in self._cells(c))]
+        only_one = free if len(free) == 1 else []
+        return next(iter(candidates or with_digits or only_one), None)
+
+    def _cells(self, column: int) -> Iterator[str]:
+        return (cells[column] for _, cells in self.rows if column < len(cells))
+
+    def _listed(self, columns: list[int]) -> str:
+        return ", ".join(ascii(self.names[column]) for column in columns[:20])
+
+
+def _key(name: str) -> str:
+    return re.sub(r"[\W_]", "", name).casefold()
+
+
+def named_ends(cells: list[str]) -> list[int]:
+    """The two columns that a header calls the ends, if it uses common names."""
+    keys = [_key(cell) for cell in cells]
+    pair = next((pair for pair in _END_NAMES if set(pair) <= set(keys)), ())
+    return [keys.index(name) for name in pair]
+
+
+def numeric_columns(rows: list[Row], width: int) -> set[int]:
+    """The columns in which at least half of the filled cells are numbers."""
+    votes = [0] * width
+    numbers: set[int] = set()
+    for _, cells in rows[-_SAMPLE:]:
+        for column, cell in enumerate(cells[:width]):
+            if is_number(cell):
+                votes[column] += 1
+                numbers.add(column)
+            elif cell:
+                votes[column] -= 1
+    return {column for column in numbers if votes[column] >= 0}

@@ -1,0 +1,86 @@
+//! Each policy draws rates with the chances that it states, which the simulation relies on.
+
+mod common;
+
+use common::{assert_fits, default_flex, iterations};
+use flexea_core::algorithms::flex::{Bounds, CountBounds, Flex, Reset};
+use flexea_core::algorithms::{Policy, fast::Fast, fixed::Fixed, sd_fea::SdFea};
+use flexea_core::combinatorics::{ScaledBinomials, binomial_distribution};
+use flexea_core::mutation::Mutation;
+use flexea_core::simulate::Skip;
+
+const DRAWS: usize = 2_000_000;
+
+fn assert_draws_as_stated(n: usize, policy: &impl Skip) -> Vec<f64> {
+    let mut chances: Vec<f64> = (0..=n as u32).map(|rate| policy.steady_chance(rate)).collect();
+    policy.varying_chances().for_each(|(rate, chance)| chances[rate as usize] += chance);
+    let mut counts = vec![0; n + 1];
+    for (word, mut stream) in iterations(DRAWS) {
+        counts[policy.propose(word, &mut stream) as usize] += 1;
+    }
+    assert_fits(&counts, &chances);
+    chances
+}
+
+#[test]
+fn flex_draws_its_frequencies() {
+    for (n, active) in [(1, vec![]), (10, vec![3, 10]), (5000, vec![2, 3, 4, 40, 1023, 1024, 5000])]
+    {
+        let mut flex = default_flex(n);
+        active.into_iter().for_each(|rate| flex.succeed(rate));
+        let chances = assert_draws_as_stated(n, &flex);
+        for (chance, frequency) in chances[1..].iter().zip(flex.frequencies()) {
+            assert!((chance - frequency).abs() < 1e-15);
+        }
+    }
+}
+
+#[test]
+fn flex_never_draws_a_rate_of_frequency_zero() {
+    for lower in [[0.0; 4], [0.0, 0.25, 0.0, 0.75], [0.0, 0.6, 0.0, 0.01]] {
+        let bounds = Bounds::new(lower.to_vec(), CountBounds::Given(vec![1.0; 4]));
+        assert_draws_as_stated(4, &Flex::new(bounds, Reset::Repeat));
+    }
+}
+
+#[test]
+fn the_rivals_draw_as_stated() {
+    assert_draws_as_stated(9, &Fixed::uniform(&[1, 2, 9]));
+    for (n, probability) in [(1, 1.0), (100, 0.01), (3000, 0.4), (7, 1.0)] {
+        assert_draws_as_stated(n, &Fixed::standard_bit_mutation(n, probability));
+    }
+    for n in [1, 2, 21, 3000] {
+        assert_draws_as_stated(n, &Fast::new(n, 1.5));
+        let mut policy = SdFea::new(n, 1.5, 0.25, 3.0);
+        for _ in 0..4 {
+            assert_draws_as_stated(n, &policy);
+            policy.adapt(1);
+        }
+    }
+}
+
+#[test]
+fn the_positions_do_not_depend_on_the_rate_draw() {
+    let (n, flex) = (6, default_flex(6));
+    let (mut mutation, mut counts) = (Mutation::new(n), vec![0; 1 << n]);
+    for (word, mut stream) in iterations(DRAWS) {
+        mutation.begin(flex.propose(word, &mut stream), stream);
+        counts[mutation.all().iter().map(|position| 1 << position).sum::<usize>()] += 1;
+    }
+    let (frequencies, subsets) = (flex.frequencies(), ScaledBinomials::new(n, 1.0));
+    let chance = |rate: u32| {
+        if rate == 0 { 0.0 } else { frequencies[rate as usize - 1] / subsets.get(rate) }
+    };
+    assert_fits(&counts, &Vec::from_iter((0..1u32 << n).map(|set| chance(set.count_ones()))));
+}
+
+#[test]
+fn binomials_have_their_known_values() {
+    let binomials = ScaledBinomials::new(10_000, 2.0);
+    assert_eq!(
+        [1, 3, 9998, 10_000].map(|r| binomials.get(r)),
+        [2e4, 333_233_340_000.0, 99_990_000.0, 2.0]
+    );
+    assert_eq!(binomials.get(5000), f64::INFINITY);
+    assert_eq!(binomial_distribution(3, 0.5), [0.125, 0.375, 0.375, 0.125]);
+}

@@ -1,0 +1,85 @@
+"""What several test files share."""
+
+import math
+import signal
+import subprocess
+import sys
+import textwrap
+import time
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import flexea
+
+ROOT = Path(__file__).resolve().parents[1]
+SAMPLES = ROOT / "tests" / "samples"
+DATA = ROOT.parent / "shared" / "data"
+needs_data = pytest.mark.skipif(not DATA.exists(), reason="the public instances are absent")
+
+ALGORITHMS = [
+    flexea.FlexEA(),
+    flexea.FlexEA(R=1.5, reset="once"),
+    flexea.RLS((1, 2)),
+    flexea.OnePlusOneEA(),
+    flexea.FastEA(),
+    flexea.SDRLS(R=2),
+    flexea.SDRLS(R=2, memory=True),
+    flexea.SDFEA(),
+]
+each_algorithm = pytest.mark.parametrize("algorithm", ALGORITHMS, ids=repr)
+
+# From solving the whole Markov chain: values, lower bounds, count bounds, runtime by reset rule.
+EXACT_RUNTIMES = [
+    ([2, 3, 4, 5, 1, 7], [0.11, 0.013, 0.05, 0.02, 0.01], [2, 3, 2, 1, 1], 29.309026, 33.459806),
+    (
+        [3, 4, 5, 2, 1, 8],
+        [0.07, 0.03, 0.004, 0.02, 0.01],
+        [1.5, 2, 4, 1, 1],
+        2337.373601,
+        30.502021,
+    ),
+    ([0, 1, 1, 1, 1, 2], [0.03, 0.47, 0.02, 0.01, 0.01], [3, 2, 1, 1, 1], 31.425286, 32.27467),
+    ([4, 3, 2, 1, 5], [0.06, 0.02, 0.03, 0.007], [1, 1, 2, 2], 117.597012, 10.789213),
+]
+
+
+def count_ones(x):
+    return int(x.sum())
+
+
+def course(result):
+    """All that two equal runs share, whatever their problems are called."""
+    return result.x.tolist(), result.fitness, result.evaluations, result.history, result.archive
+
+
+def assert_mean(samples, expected):
+    samples = np.asarray(samples, float)
+    error = samples.std(ddof=1) / math.sqrt(len(samples))
+    assert abs(samples.mean() - expected) < 4 * error, (samples.mean(), expected, error)
+
+
+def python(code, *arguments, **options):
+    """Starts a real process. Ctrl-C works in it even if this one ignores it."""
+    prelude = "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)\n"
+    command = [sys.executable, "-c", prelude + textwrap.dedent(code), *map(str, arguments)]
+    return subprocess.Popen(command, stdout=subprocess.PIPE, text=True, **options)
+
+
+def interrupt_when_ready(process, delay=0.3):
+    """Sends Ctrl-C after the process has printed a line. Returns its further output."""
+    try:
+        process.stdout.readline()
+        time.sleep(delay)
+        process.send_signal(signal.SIGINT)
+        return process.communicate(timeout=30)[0]
+    finally:
+        process.kill()
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 60
+    while not condition():
+        assert time.monotonic() < deadline, "it never happened"
+        time.sleep(0.01)

@@ -1,0 +1,170 @@
+"""Where runs are made changes nothing, and no failure loses another run."""
+
+import multiprocessing
+import os
+import signal
+import time
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+
+import pytest
+from distributed import Client, LocalCluster
+from support import count_ones, python, wait_until
+
+import flexea
+from flexea import RLS, FlexEA, Problem, experiment, problems
+from flexea._experiment import backends
+
+MIXED = [problems.Jump(12, 2), Problem(lambda x: int(x.sum()), 15, optimum=15), problems.MST.tg(8)]
+OPTIONS = {"runs": 12, "budget": 400, "seed": 1}
+BOTH = [FlexEA(), RLS()]
+EXPECTED = experiment(MIXED, BOTH, workers=1, **OPTIONS)
+
+
+@pytest.fixture(scope="module")
+def client():
+    with (
+        LocalCluster(
+            n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+        ) as cluster,
+        Client(cluster) as client,
+    ):
+        yield client
+
+
+def test_each_result_replays_and_they_come_in_order():
+    cells = [(problem, algorithm) for problem in MIXED for algorithm in BOTH for _ in range(12)]
+    assert len({result.seed for result in EXPECTED}) == len(EXPECTED) == 72
+    for result, (problem, algorithm) in zip(EXPECTED, cells, strict=True):
+        assert result == flexea.solve(problem, algorithm, budget=400, seed=result.seed)
+        assert (result.problem, result.algorithm) == (problem.name, repr(algorithm))
+
+
+def test_adding_runs_or_algorithms_changes_no_other_run():
+    assert list(experiment(MIXED[2], RLS(), runs=5, budget=400, seed=1)) == EXPECTED[60:65]
+    assert list(experiment(MIXED[2], RLS(), runs=5, budget=400, seed=2)) != EXPECTED[60:65]
+
+
+def test_threads_and_processes_give_the_same_results():
+    assert experiment(MIXED, BOTH, workers=3, **OPTIONS) == EXPECTED
+    with ThreadPoolExecutor(2) as threads:
+        assert experiment(MIXED, BOTH, executor=threads, **OPTIONS) == EXPECTED
+    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as processes:
+        assert experiment(MIXED, BOTH, executor=processes, **OPTIONS) == EXPECTED
+        simulated = {"runs": 5, "seed": 1, "simulate": True}
+        assert experiment(MIXED[0], executor=processes, **simulated) == experiment(
+            MIXED[0], **simulated
+        )
+
+
+def test_a_compiled_function_runs_on_threads():
+    problem = Problem(flexea.compiled(lambda x: x.sum()), 15, optimum=15)
+    assert experiment(problem, BOTH, workers=2, **OPTIONS).to_pandas().evaluations.tolist() == [
+        r.evaluations for r in EXPECTED[24:48]
+    ]
+
+
+def test_long_runs_travel_in_slices(monkeypatch):
+    monkeypatch.setattr(backends.job_for, "__defaults__", (1e-4,))
+    long = [problems.OneMax(3000), Problem(count_ones, 300, optimum=300)]
+    with ThreadPoolExecutor(2) as threads:
+        assert experiment(long, runs=3, seed=1, executor=threads) == experiment(
+            long, runs=3, seed=1, workers=1
+        )
+
+
+def test_dask_survives_losing_a_worker(client, tmp_path):
+    assert experiment(MIXED, BOTH, executor=client, **OPTIONS) == EXPECTED
+    marker = tmp_path / "killed"
+
+    def function(x, calls=[]):  # noqa: B006
+        calls.append(1)
+        if len(calls) == 3000:
+            try:
+                marker.touch(exist_ok=False)
+                os.kill(os.getpid(), signal.SIGKILL)
+            except FileExistsError:
+                pass
+        return int(x.sum())
+
+    options = {"runs": 80, "budget": 200, "seed": 1}
+    survived = experiment(Problem(function, 40, name="ones"), executor=client, **options)
+    assert marker.exists()
+    assert survived == experiment(Problem(count_ones, 40, name="ones"), workers=1, **options)
+
+
+@pytest.mark.parametrize("where", ["processes", "executor", "dask"])
+def test_a_problem_is_unpacked_once_per_worker(where, client, tmp_path):
+    log = tmp_path / "log"
+
+    def unpack():
+        with log.open("a") as file:
+            print(os.getpid(), file=file)
+        return len
+
+    class Function:
+        def __call__(self, x):
+            raise NotImplementedError
+
+        def __reduce__(self):
+            return unpack, ()
+
+    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
+        executor = {"processes": None, "executor": pool, "dask": client}[where]
+        results = experiment(
+            Problem(Function(), 5), BOTH, runs=300, budget=2, workers=2, executor=executor
+        )
+    loads = log.read_text().split()
+    assert len(results) == 600 and len(loads) == len(set(loads))
+
+
+@pytest.mark.parametrize(("workers", "fault"), [(1, "raise"), (2, "raise"), (2, "crash")])
+def test_one_failing_run_loses_no_other(workers, fault):
+    options = {"runs": 20, "budget": 1, "seed": 1}
+    whole = list(experiment(Problem(count_ones, 40, name="f"), workers=1, **options))
+    unlucky = whole.pop(7).x.tolist()
+
+    def function(x):
+        if x.tolist() != unlucky:
+            return int(x.sum())
+        if fault == "crash":
+            os._exit(1)
+        raise ZeroDivisionError("mine")
+
+    with pytest.raises(ZeroDivisionError if fault == "raise" else RuntimeError) as caught:
+        experiment(Problem(function, 40, name="f"), workers=workers, **options)
+    assert list(caught.value.flexea_result) == whole
+    assert "run 7 of FlexEA()" in caught.value.__notes__[-1]
+
+
+@pytest.mark.parametrize(
+    ("quick", "endless", "workers"),
+    [
+        ("problems.OneMax(9)", "problems.Jump(999, 9)", 2),
+        ("Problem(sum, 9, optimum=9)", "Problem(lambda x: time.sleep(600), 9)", 2),
+        ("Problem(sum, 9, optimum=9)", "Problem(len, 9)", 1),
+    ],
+)
+def test_ctrl_c_stops_the_workers_and_keeps_what_is_done(quick, endless, workers, tmp_path):
+    code = f"""
+        import sys, time
+        from flexea import *
+        try:
+            experiment([{quick}, {endless}], runs=5, budget=1e18, workers={workers}, output=sys.argv[1])
+        except KeyboardInterrupt as error:
+            print(len(error.flexea_result))
+    """
+    runs = tmp_path / "runs.jsonl"
+    process = python(code, tmp_path, start_new_session=True)
+    try:
+        wait_until(lambda: runs.exists() and runs.read_text().count("\n") == 5)
+        time.sleep(0.2)
+        os.killpg(process.pid, signal.SIGINT)
+        # The pipe closes only when all workers have gone.
+        assert process.communicate(timeout=30)[0] == "5\n"
+    finally:
+        process.kill()
+
+
+def test_progress_shows_the_time_remaining(capsys):
+    experiment(problems.OneMax(9), runs=50, progress=True)
+    assert "/50 [00:00<" in capsys.readouterr().err
