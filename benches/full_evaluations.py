@@ -6,10 +6,10 @@ Each orders strings as the built-in does, so a seed gives the same run with eith
 from typing import Any
 
 import numpy as np
-from loops import Array
 
 import flexea
 from flexea.problems import MST, MaxCut, MaxSAT
+from loops import Array
 
 
 def _edge_arrays(problem: MST | MaxCut) -> tuple[Array, Array, Array]:

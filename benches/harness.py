@@ -31,7 +31,7 @@ def side_by_side(*contestants: Callable[[int], object], duration: float = 0.25) 
         [
             seconds(lambda: work(count)) / count
             for work, count in zip(contestants, counts, strict=True)
-        ]  # noqa: B023
+        ]
         for _ in range(7)
     ]
     return [1e9 * float(median) for median in np.median(rounds, axis=0)]

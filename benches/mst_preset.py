@@ -3,15 +3,23 @@
 import math
 
 import numpy as np
-from harness import main, table
 
 import flexea
 from flexea.problems import MST
+from harness import main, table
 
 RUNS = 400
 # The factor of 1 / sqrt(ln m) in l[1], then l[2], then c.
 PRESET = (0.1, 0.1, 4.0)
-VARIATIONS = [(0.02, 0.1, 4.0), (0.5, 0.1, 4.0), (0.1, 0.001, 4.0), (0.1, 0.5, 4.0), (0.1, 0.1, 0.5), (0.1, 0.1, 1.0), (0.1, 0.1, 16.0)]
+VARIATIONS = [
+    (0.02, 0.1, 4.0),
+    (0.5, 0.1, 4.0),
+    (0.1, 0.001, 4.0),
+    (0.1, 0.5, 4.0),
+    (0.1, 0.1, 0.5),
+    (0.1, 0.1, 1.0),
+    (0.1, 0.1, 16.0),
+]
 
 
 def settings(m: int, first: float, second: float, c: float) -> flexea.FlexEA:

@@ -4,13 +4,13 @@ import statistics
 from functools import partial
 from typing import Any
 
-import full_evaluations
-import loops
 import numpy as np
-from harness import DATA, evaluations_of, main, seconds, side_by_side, table, verdict
 
 import flexea
+import full_evaluations
+import loops
 from flexea import problems
+from harness import DATA, evaluations_of, main, seconds, side_by_side, table, verdict
 
 N = 1000
 
@@ -158,7 +158,7 @@ def simulation() -> str:
         taken = (
             seconds(lambda: results.extend(flexea.simulate(make(), seed=s) for s in range(runs)))
             / runs
-        )  # noqa: B023
+        )
         mean = sum(result.evaluations for result in results) / runs
         rows.append([make(), mean, taken, *verdict(1e9 * taken / direct, at_most=target)])
     headings = [

@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import EXACT_RUNTIMES, assert_mean
-from transcription import Algorithm1, algorithm_2
 
 import flexea
 from flexea import problems
+from support import EXACT_RUNTIMES, assert_mean
+from transcription import Algorithm1, algorithm_2
 
 
 @st.composite

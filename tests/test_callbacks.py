@@ -12,9 +12,9 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from support import count_ones, course
 
 import flexea
+from support import count_ones, course
 
 REFERENCE = course(flexea.maximize(count_ones, 30, budget=400, seed=1))
 

@@ -12,10 +12,10 @@ from decimal import Decimal
 from fractions import Fraction
 
 import pytest
-from support import SAMPLES, count_ones, course, each_algorithm, python, wait_until
 
 import flexea
 from flexea import Optimizer, problems
+from support import SAMPLES, count_ones, course, each_algorithm, python, wait_until
 
 JUMP = problems.Jump(14, 6)
 
@@ -127,6 +127,7 @@ def resealed(content, change):
             "impossible archive",
             lambda c: resealed(c, lambda d: d["search"]["policy"].update(archive=[15])),
         ),
+        ("damaged", lambda c: resealed(c, lambda d: d.update(fitness=[[1, 2, 3]]))),
         ("does not fit", lambda c: resealed(c, lambda d: d["problem"].update(n=10**7))),
         ("damaged", lambda c: resealed(c, lambda d: d["algorithm"].update({"class": "eval"}))),
     ],
@@ -169,7 +170,7 @@ def test_killing_a_real_process_at_random_moments(path):
             try:
                 wait_until(
                     lambda: path.exists() and Optimizer.load(path).result.evaluations > reached
-                )  # noqa: B023
+                )
                 time.sleep(dice.uniform(0, 0.05))
             finally:
                 process.kill()

@@ -6,11 +6,11 @@ import sys
 
 import pytest
 from distributed import LocalCluster
-from support import interrupt_when_ready, python
 
 import flexea
 from flexea import problems
 from flexea._cli import main
+from support import interrupt_when_ready, python
 
 
 @pytest.fixture

@@ -9,10 +9,10 @@ import numpy as np
 import pytest
 from numba import types
 from scipy import LowLevelCallable
-from support import count_ones, course, each_algorithm
 
 import flexea
 from flexea import Optimizer, Problem
+from support import count_ones, course, each_algorithm
 
 REFERENCE = course(flexea.maximize(count_ones, 30, budget=400, seed=1))
 PROTOTYPE = ctypes.CFUNCTYPE(

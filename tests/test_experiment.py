@@ -8,11 +8,11 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import pytest
 from distributed import Client, LocalCluster
-from support import count_ones, python, wait_until
 
 import flexea
 from flexea import RLS, FlexEA, Problem, experiment, problems
 from flexea._experiment import backends
+from support import count_ones, python, wait_until
 
 MIXED = [problems.Jump(12, 2), Problem(lambda x: int(x.sum()), 15, optimum=15), problems.MST.tg(8)]
 OPTIONS = {"runs": 12, "budget": 400, "seed": 1}

@@ -5,11 +5,11 @@ import lzma
 
 import numpy as np
 import pytest
-from support import DATA, needs_data
 
 import flexea
 from flexea._files import text
 from flexea.problems import MST, MaxCut, MaxSAT
+from support import DATA, needs_data
 
 CSV = "from,to,weight\nZürich,Bern,1.5\nBern,New Town,2\nNew Town,Zürich,10.25\n"
 EDGES = [("Zürich", "Bern", 1.5), ("Bern", "New Town", 2), ("New Town", "Zürich", 10.25)]

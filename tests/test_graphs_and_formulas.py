@@ -11,10 +11,10 @@ import pytest
 import scipy.sparse
 from hypothesis import given
 from hypothesis import strategies as st
-from support import course, each_algorithm
 
 import flexea
 from flexea.problems import MST, MaxCut, MaxSAT
+from support import course, each_algorithm
 
 ROADS = [("a", "b", 4), ("b", "c", 1), ("a", "c", 2), ("c", "d", 7), ("c", "d", 5), ("d", "d", 1)]
 

@@ -5,10 +5,10 @@ import math
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-from support import count_ones, course, each_algorithm
 
 import flexea
 from flexea import Optimizer, problems
+from support import count_ones, course, each_algorithm
 
 JUMP = problems.Jump(30, 5)
 

@@ -7,10 +7,10 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from support import course, each_algorithm
 
 import flexea
 from flexea import problems
+from support import course, each_algorithm
 
 N = 24
 VALUES = [0.5, 2**80, 2**80 + 1, -math.inf, Fraction(1, 3)] * 5

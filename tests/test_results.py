@@ -12,10 +12,10 @@ import pandas as pd
 import pytest
 from matplotlib.figure import Figure
 from scipy import stats
-from support import SAMPLES, count_ones, python, wait_until
 
 import flexea
 from flexea import RLS, FlexEA, Problem, Results, experiment, plot, problems
+from support import SAMPLES, count_ones, python, wait_until
 
 JUMP = problems.Jump(12, 2)
 HOSTILE = "=cmd|'<b>$\\x$/../y"

@@ -4,12 +4,12 @@ import math
 
 import pytest
 from scipy import stats
-from support import EXACT_RUNTIMES, assert_mean, each_algorithm
-from test_algorithm import RIVALS_FROM_17_ONES, RIVALS_FROM_RANDOM
 
 import flexea
 from flexea import FlexEA, _core, problems, simulate
 from flexea._outcomes import NativeResults
+from support import EXACT_RUNTIMES, assert_mean, each_algorithm
+from test_algorithm import RIVALS_FROM_17_ONES, RIVALS_FROM_RANDOM
 
 # Four standard errors, two-sided.
 SIGNIFICANCE = 2 * stats.norm.sf(4)

@@ -7,10 +7,10 @@ import types
 
 import numpy as np
 import pytest
-from support import ALGORITHMS, count_ones, course, interrupt_when_ready, python
 
 import flexea
 from flexea import _progress, problems
+from support import ALGORITHMS, count_ones, course, interrupt_when_ready, python
 
 
 @pytest.mark.parametrize("budget", [1, 2, 1e3])

@@ -34,10 +34,12 @@ def encode(value: Any) -> Any:
 
 def decode(data: Any) -> Any:
     """The number or tuple that `encode` wrote."""
+    return tuple(map(_number, data)) if isinstance(data, list) and data else _number(data)
+
+
+def _number(data: Any) -> Any:
     if type(data) in (int, float) and data == data:
         return data
-    if isinstance(data, list):
-        return tuple(decode(item) for item in data)
     if data in ("inf", "-inf"):
         return float(data)
     if data.startswith("decimal:") and not (number := Decimal(data[8:])).is_nan():

@@ -1,0 +1,60 @@
+"""Puts the theorems of Krejca and Witt to the test, and fills docs/paper.md with the outcome."""
+
+import argparse
+import re
+import shutil
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+from matplotlib.figure import Figure
+
+import claims
+from harness import machine
+
+DOCS = Path(__file__).resolve().parents[1] / "docs"
+
+CLAIMS: list[Callable[[claims.Effort, Figure], str]] = [
+    claims.unimodal,
+    claims.jump,
+    claims.climb,
+    claims.spanning_trees,
+    claims.two_rates,
+    claims.offset_jump,
+    claims.crowded_archive,
+]
+
+
+def fill(page: str, name: str, content: str) -> str:
+    """Replaces what stands between the markers <!-- name --> and <!-- end -->."""
+    pattern = rf"(?<=<!-- {name} -->\n).*?(?=<!-- end -->)"
+    page, count = re.subn(pattern, lambda _: content + "\n", page, count=1, flags=re.DOTALL)
+    if count != 1:
+        raise ValueError(f"paper.md must have one place marked {name}")
+    return page
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--quick", metavar="FOLDER", type=Path, help="few small runs, written here")
+    quick = parser.parse_args().quick
+    folder, start = quick or DOCS, time.monotonic()
+    (folder / "figures").mkdir(parents=True, exist_ok=True)
+    if quick:
+        shutil.copy(DOCS / "paper.md", quick)
+    page = (folder / "paper.md").read_text(encoding="utf-8")
+    for claim in CLAIMS:
+        figure = Figure(figsize=(11, 4), layout="constrained")
+        content = claim(claims.Effort(bool(quick)), figure)
+        if figure.axes:
+            figure.savefig(folder / "figures" / f"{claim.__name__}.png", dpi=100)
+            content = f"![{claim.__doc__}](figures/{claim.__name__}.png)\n\n{content}"
+        page = fill(page, claim.__name__, content)
+        print(f"{claim.__name__} done after {time.monotonic() - start:.0f} s", flush=True)
+    minutes = (time.monotonic() - start) / 60
+    page = fill(page, "machine", f"It took {minutes:.0f} minutes on {machine()}.")
+    (folder / "paper.md").write_text(page, encoding="utf-8")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,132 @@
+"""Memory, the time to read large files, and the time to answer Ctrl-C. Needs Linux."""
+
+import signal
+import subprocess
+import sys
+import tempfile
+import time
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+import flexea
+from flexea.problems import MST, MaxCut, MaxSAT
+from harness import main, seconds, table, verdict
+
+PRELUDE = "import sys, time, numpy as np; from flexea import *; from flexea.problems import *\n"
+
+
+def peak_bytes(code: str) -> int:
+    """The peak resident memory of a fresh interpreter that runs `code`."""
+    report = "\nprint(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
+    return 1024 * int(subprocess.check_output([sys.executable, "-c", PRELUDE + code + report]))
+
+
+def memory() -> str:
+    idle, n = peak_bytes("solve(OneMax(9))"), 10**7
+    per_bit = [
+        [name, *verdict((peak_bytes(code) - idle) / n, at_most=100)]
+        for name, code in [
+            ("Jump", f"solve(Jump({n}, 6), budget=20_000, seed=1).x"),
+            ("a callback", f"maximize(len, {n}, budget=20_000, seed=1).x"),
+        ]
+    ]
+    growth = [
+        [name, small, peak_bytes(code % small) / 1e6, large, peak_bytes(code % large) / 1e6]
+        for name, code, small, large in [
+            ("evaluations of Jump(1000, 6)", "solve(Jump(1000, 6), budget=%d)", 10**5, 10**8),
+            (
+                "evaluations of a callback",
+                "maximize(lambda x: (2**70, x[0]), 1000, budget=%d)",
+                10**5,
+                10**7,
+            ),
+            (
+                "short runs, each dropped",
+                "for _ in range(%d): maximize(len, 20, budget=20).history",
+                10**3,
+                10**5,
+            ),
+            (
+                "runs of OneMax(20) in one experiment",
+                "experiment(OneMax(20), runs=%d)",
+                10**3,
+                10**5,
+            ),
+        ]
+    ]
+    return "\n\n".join(
+        [
+            table(["n = 10^7", "bytes per bit", "target", ""], per_bit),
+            table(["work", "amount", "peak MB", "amount", "peak MB"], growth),
+        ]
+    )
+
+
+def reading() -> str:
+    def graph(size: int) -> list[str]:
+        edges = MST.random(size // 4, size, seed=1).decode(np.ones(size)).edges
+        return [f"{u + 1} {v + 1} {weight}" for u, v, weight in edges]  # type: ignore[operator]
+
+    def files(size: int) -> list[list[str]]:
+        rows, random = graph(size), np.random.default_rng(1)
+        literals = random.integers(1, size // 4, (size, 3)) * random.choice([-1, 1], (size, 3))
+        return [
+            [f"p sp {size // 4} {size}", *(f"a {row}" for row in rows)],
+            ["from,to,weight", *(f"{row.replace(' ', ',')}.5" for row in rows)],
+            [f"p cnf {size // 4} {size}", *(f"{a} {b} {c} 0" for a, b, c in literals.tolist())],
+        ]
+
+    def start(kind: type[MST | MaxCut | MaxSAT], path: Path) -> None:
+        flexea.solve(kind.from_file(path), budget=1)
+
+    columns = []
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "input"
+        for size in (10**4, 10**5, 10**6):
+            column = []
+            for kind, lines in zip((MST, MaxCut, MaxSAT), files(size), strict=True):
+                path.write_text("\n".join(lines))
+                column.append(1e6 * seconds(partial(start, kind, path)) / size)
+            columns.append(column)
+    names = ["MST from DIMACS", "MaxCut from CSV", "MaxSAT from CNF"]
+    return table(
+        ["µs per edge or clause", "10^4", "10^5", "10^6"], zip(names, *columns, strict=True)
+    )
+
+
+def interrupts() -> str:
+    def latency(setup: str, call: str, delay: float) -> float:
+        code = f"""
+import signal; signal.signal(signal.SIGINT, signal.default_int_handler)
+{setup}
+print(flush=True)
+try: {call}
+except KeyboardInterrupt: print(time.time(), flush=True)"""
+        with subprocess.Popen(
+            [sys.executable, "-c", PRELUDE + code], stdout=subprocess.PIPE
+        ) as process:
+            assert process.stdout is not None
+            process.stdout.readline()
+            time.sleep(delay)
+            sent = time.time()
+            process.send_signal(signal.SIGINT)
+            return float(process.stdout.readline()) - sent
+
+    rows = []
+    for name, setup, call, target in [
+        ("Jump(1000, 9)", "", "solve(Jump(1000, 9))", 0.1),
+        ("OneMax(10^7)", "o = Optimizer(OneMax(10**7))", "o.run()", 0.1),
+        ("a callback written in C", "", "maximize(len, 1000, budget=1e15)", 0.1),
+        ("a simulation", "", "simulate(OneMax(10**6))", 0.1),
+        ("an experiment on threads", "", "experiment(Jump(1000, 9), runs=9)", 1),
+        ("an experiment in processes", "", "experiment(Problem(len, 9), runs=9, budget=1e15)", 1),
+    ]:
+        worst = max(latency(setup, call, 1 + 0.013 * i) for i in range(5))
+        rows.append([name, *verdict(worst, at_most=target)])
+    return table(["Ctrl-C during", "slowest of five, s", "target", ""], rows)
+
+
+if __name__ == "__main__":
+    main(__doc__, {"memory": memory, "reading": reading, "interrupts": interrupts})

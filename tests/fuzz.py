@@ -1,0 +1,183 @@
+"""Feeds damaged files to every reader, which must give a result or a ValueError that names the file.
+
+Run `python tests/fuzz.py SECONDS` for a long session under a cap on memory and on each case's time.
+"""
+
+import gzip
+import hashlib
+import itertools
+import json
+import lzma
+import random
+import re
+import resource
+import shutil
+import signal
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import flexea
+from flexea.problems import MST, MaxCut, MaxSAT
+
+SAMPLES = Path(__file__).parent / "samples"
+GRAPHS = [
+    b"c x\np sp 3 3\na 1 2 5\na 2 3 1\na 1 3 7\n",
+    b"33D32945 STP\nSECTION Graph\nNodes 3\nEdges 2\nE 1 2 5\nE 2 3 1\nEND\nEOF\n",
+    b"3 3\n1 2 5\n2 3 -1\n1 3 7\n",
+    b'Title\nfrom,to,name,weight\na,b,"x y",1.5\nb,c,z,2\n',
+    b"u;v;w\n1;2;1,5\n2;3;1.000,25\n",
+    b"a\tb\nb\tc\n",
+]
+FORMULAS = [
+    b"p cnf 3 2\n1 -2 0\n2 3 0\n%\n0\n",
+    b"p wcnf 3 2 9\n9 1 -2 0\n2 3 0\n",
+    b"h 1 -2 0\n4 3 0\n",
+]
+TOKENS = [
+    *b'0 -1 1e999 1e-400 nan inf 99999 20000001 " # % c p h , ; . + _ END \xff \x00'.split(),
+    b"",
+    b"\n",
+    b"\t",
+    b"9" * 5000,
+    "²".encode(),
+    "٣".encode(),
+]
+VALUES = [
+    None,
+    True,
+    -1,
+    0,
+    2,
+    1.5,
+    1e308,
+    2**63,
+    10**400,
+    float("nan"),
+    "",
+    "x",
+    "1/0",
+    "inf",
+    "decimal:1e999999999",
+    "O",
+    [],
+    [[]],
+    [1],
+    [[1, 2, 3]],
+    {},
+    {"n": 1},
+]
+
+
+def damage_bytes(content, dice):
+    for _ in range(dice.randint(1, 3)):
+        parts = re.split(rb"([\s,;]+)", content)
+        at = dice.randrange(len(parts))
+        parts[at : at + dice.choice([0, 1, 1, 1, 4, 99])] = [
+            dice.choice(dice.choice([TOKENS, parts]))
+        ]
+        content = b"".join(parts)
+    return content
+
+
+def damage_json(node, dice):
+    if not isinstance(node, dict | list) or not node or dice.random() < 0.1:
+        return dice.choice(VALUES)
+    key = dice.choice(list(node) if isinstance(node, dict) else range(len(node)))
+    if dice.random() < 0.1:
+        del node[key]
+    else:
+        node[key] = damage_json(node[key], dice)
+    return node
+
+
+def instance(folder, dice):
+    kind = dice.choice([MST, MaxCut, MaxSAT])
+    content = damage_bytes(dice.choice(FORMULAS if kind is MaxSAT else GRAPHS), dice)
+    if dice.random() < 0.1:
+        packed = bytearray(dice.choice([gzip.compress, lzma.compress])(content))
+        packed[dice.randrange(len(packed))] = dice.randrange(256)
+        content = packed
+    (folder / "input").write_bytes(content)
+    options = dice.choice(
+        [{}, {}, {"header": True}, {"header": False}, {"weight": 3}, {"nodes": (2, 1)}]
+    )
+    problem = kind.from_file(folder / "input", **({} if kind is MaxSAT else options))
+    return lambda: problem.decode(flexea.solve(problem, budget=20, seed=1).x)
+
+
+def checkpoint(folder, dice):
+    """With a fitting checksum, or the parser behind it would never be reached."""
+    sample = dice.choice(sorted(SAMPLES.glob("checkpoints-1/*")))
+    body = json.dumps(
+        damage_json(json.loads(sample.read_bytes().partition(b"\n")[2]), dice)
+    ).encode()
+    (folder / "input").write_bytes(
+        f"flexea-checkpoint 1 {hashlib.sha256(body).hexdigest()}\n".encode() + body
+    )
+    optimizer = flexea.Optimizer.load(folder / "input")
+
+    def use():
+        optimizer.save(folder / "copy")
+        result = optimizer.result
+        repr((result, result.x, result.history, optimizer.frequencies))
+        for _ in range(5):
+            optimizer.ask()
+            optimizer.tell(result.fitness or 0)
+
+    return use
+
+
+def experiment(folder, dice):
+    copy = shutil.copytree(SAMPLES / "experiment-1", folder / "input.d", dirs_exist_ok=True)
+    path = copy / dice.choice(["experiment.json", "runs.jsonl", "runs.jsonl"])
+    documents = path.read_text().splitlines() if path.suffix == ".jsonl" else [path.read_text()]
+    at = dice.randrange(len(documents))
+    documents[at] = json.dumps(damage_json(json.loads(documents[at]), dice))
+    path.write_text("\n".join(documents) + "\n")
+    results = flexea.Results.load(copy)
+    return lambda: repr(
+        (results.summary(), [result.x for result in results], results.to_csv(folder / "csv"))
+    )
+
+
+TARGETS = [instance, checkpoint, experiment]
+
+
+def run_case(target, seed, folder):
+    """Whether the file was accepted. What is accepted must then be usable."""
+    try:
+        use = target(folder, random.Random(seed))
+    except ValueError as error:
+        assert "input" in str(error), error
+        return False
+    use()
+    return True
+
+
+def main(seconds):
+    def too_slow(*_):
+        raise TimeoutError
+
+    resource.setrlimit(resource.RLIMIT_AS, (2**31, 2**31))
+    signal.signal(signal.SIGALRM, too_slow)
+    deadline, findings = time.monotonic() + seconds, {}
+    with tempfile.TemporaryDirectory() as folder:
+        for seed in itertools.takewhile(lambda _: time.monotonic() < deadline, itertools.count()):
+            for target in TARGETS:
+                signal.alarm(5)
+                try:
+                    run_case(target, seed, Path(folder))
+                except KeyboardInterrupt:
+                    raise
+                except BaseException as error:
+                    findings.setdefault(
+                        repr(error)[:60], f"{target.__name__}, seed {seed}: {error!r:.200}"
+                    )
+    print(*findings.values(), f"{seed + 1} cases per reader, {len(findings)} findings", sep="\n")
+    return bool(findings)
+
+
+if __name__ == "__main__":
+    sys.exit(main(float(sys.argv[1])))
