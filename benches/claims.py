@@ -1,7 +1,9 @@
 """One function per claim of the paper. Each draws on its figure and returns a table."""
 
+import bisect
+import itertools
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -128,6 +130,7 @@ def jump(effort: Effort, figure: Figure) -> str:
         )
         ax.axhline(2, linestyle=":", color="black", label="2, the limit in Corollary 6.2")
         ax.set(xscale="log", yscale="log", xlabel="n", title=f"k = {k}")
+        ax.set_yticks([2, 5, 10, 20, 50, 100], ["2", "5", "10", "20", "50", "100"])
         ax.grid(alpha=0.25)
     figure.axes[0].set_ylabel("simulated evaluations / binom(n, k)")
     _shared_legend(figure)
@@ -194,25 +197,49 @@ def two_rates(effort: Effort, figure: Figure) -> str:
     for n in sizes:
         results = effort.runs(problems.TwoRates(n), EVERYONE.values(), 60 if n > 5000 else 400)
         rows.append([n, n**4.5, *means(results)])
-    for ax, algorithm in zip(figure.subplots(1, 2, sharey=True), FLEX.values(), strict=True):
-        plot.archive(
-            flexea.simulate(problems.TwoRates(sizes[-1]), algorithm, seed=1, trace=True), ax
-        )
-    return table(["n", "n^4.5", *EVERYONE], rows)
+    figure.set_figheight(7)
+    problem, reuse = problems.TwoRates(sizes[-1]), []
+    for (top, bottom), (name, algorithm) in zip(figure.subplots(2, 2).T, FLEX.items(), strict=True):
+        seeds = range(3 if effort.quick else 40)
+        runs = [flexea.simulate(problem, algorithm, seed=seed, trace=True) for seed in seeds]
+        plot.archive(runs[1], top)
+        plot.archive(runs[1], bottom).set(xscale="linear", title="the same run on a linear axis")
+        active = [was_active for run in runs for was_active in _hurdles(problem, run)]
+        reuse.append([name, f"{sum(active)} of {len(active)}"])
+    return "\n\n".join(
+        [
+            table(["n", "n^4.5", *EVERYONE], rows),
+            table([f"n = {problem.n:,}", "hurdles crossed with an active rate"], reuse),
+        ]
+    )
+
+
+def _hurdles(problem: Any, run: flexea.Result) -> Iterator[bool]:
+    """For each hurdle, whether the rate that crossed it was in the archive halfway through."""
+    times, archives = zip(*run.archive_trace or (), strict=True)
+    for before, after in itertools.pairwise(run.history):
+        if problem.start <= before.fitness < problem.end:
+            halfway = (before.evaluation + after.evaluation) // 2
+            yield after.rate in archives[bisect.bisect(times, halfway) - 1]
 
 
 def offset_jump(effort: Effort, figure: Figure) -> str:
     """Mean runtimes on OffsetJump"""
     rows = []
-    for ax, k in zip(figure.subplots(1, 2), [4, 8], strict=True):
+    families: dict[str, Callable[[int], Any]] = {
+        "k = 4, start = 3n/4": lambda n: problems.OffsetJump(n, 4),
+        "k = 8, start = 3n/4": lambda n: problems.OffsetJump(n, 8),
+        "k = 8, start = n - 12": lambda n: problems.OffsetJump(n, 8, n - 12),
+    }
+    for ax, (title, make) in zip(figure.subplots(1, 3), families.items(), strict=True):
         drawn: list[flexea.Result] = []
         for n in effort.sizes(100, 400, 1600):
-            results = effort.runs(problems.OffsetJump(n, k), EVERYONE.values(), 400)
-            rows.append([k, n, *means(results)])
-            drawn += results
+            results = effort.runs(make(n), EVERYONE.values(), 400)
+            rows.append([title, n, *means(results)])
+            drawn += [replace(result, problem=title) for result in results]
         _draw(ax, drawn, {}, "")
     _shared_legend(figure)
-    return table(["k", "n", *EVERYONE], rows)
+    return table(["gap", "n", *EVERYONE], rows)
 
 
 def crowded_archive(effort: Effort, figure: Figure) -> str:

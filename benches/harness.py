@@ -4,6 +4,7 @@ import argparse
 import platform
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -27,20 +28,15 @@ def side_by_side(*contestants: Callable[[int], object], duration: float = 0.25) 
     that a busy spell hits all alike, and each is given its median.
     """
     counts = [_count_for(contestant, duration) for contestant in contestants]
-    rounds = [
-        [
-            seconds(lambda: work(count)) / count
-            for work, count in zip(contestants, counts, strict=True)
-        ]
-        for _ in range(7)
-    ]
+    turns = list(zip(contestants, counts, strict=True))
+    rounds = [[seconds(partial(work, count)) / count for work, count in turns] for _ in range(7)]
     return [1e9 * float(median) for median in np.median(rounds, axis=0)]
 
 
 def _count_for(work: Callable[[int], object], duration: float) -> int:
     count = 64
     work(count)  # Compiles, and warms the caches.
-    while (taken := seconds(lambda: work(count))) < duration / 2:  # noqa: B023
+    while (taken := seconds(partial(work, count))) < duration / 2:
         count = int(count * min(10, duration / taken))
     return count
 

@@ -7,6 +7,7 @@ import tempfile
 import time
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -78,7 +79,7 @@ def reading() -> str:
             [f"p cnf {size // 4} {size}", *(f"{a} {b} {c} 0" for a, b, c in literals.tolist())],
         ]
 
-    def start(kind: type[MST | MaxCut | MaxSAT], path: Path) -> None:
+    def start(kind: Any, path: Path) -> None:
         flexea.solve(kind.from_file(path), budget=1)
 
     columns = []

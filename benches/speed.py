@@ -1,6 +1,8 @@
 """The speed targets, each a ratio of two things measured side by side."""
 
 import statistics
+import time
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -13,6 +15,7 @@ from flexea import problems
 from harness import DATA, evaluations_of, main, seconds, side_by_side, table, verdict
 
 N = 1000
+Work = Callable[[int], object]
 
 
 def nothing(x: loops.Array) -> int:
@@ -48,39 +51,26 @@ def calls() -> str:
     def solving(function: Any) -> Any:
         return evaluations_of(flexea.Problem(function, N))
 
-    rows = []
-    for name, ours, baseline_name, baseline, target in [
-        (
-            "a callback that does nothing",
-            solving(nothing),
-            "a bare for loop",
-            partial(loops.bare_loop, nothing, x),
-            4,
-        ),
-        (
-            "the callback `np.count_nonzero`",
-            solving(np.count_nonzero),
-            "a bare for loop",
-            partial(loops.bare_loop, np.count_nonzero, x),
-            1.15,
-        ),
-        (
-            "a compiled function that does nothing",
-            solving(flexea.compiled(nothing)),
-            "the Numba loop",
-            careful,
-            0.5,
-        ),
-        (
-            "one ask and tell",
-            ask_and_tell,
-            "a NumPy (1+1) EA",
-            partial(loops.numpy_loop, nothing, N),
-            0.1,
-        ),
-    ]:
+    def row(name: str, ours: Work, against: str, baseline: Work, target: float) -> list[object]:
         a, b = side_by_side(ours, baseline)
-        rows.append([name, a, baseline_name, b, *verdict(a / b, at_most=target)])
+        return [name, a, against, b, *verdict(a / b, at_most=target)]
+
+    def callback(name: str, function: Any, target: float) -> list[object]:
+        return row(
+            name,
+            solving(function),
+            "a bare for loop",
+            partial(loops.bare_loop, function, x),
+            target,
+        )
+
+    compiled, by_hand = solving(flexea.compiled(nothing)), partial(loops.numpy_loop, nothing, N)
+    rows = [
+        callback("a callback that does nothing", nothing, 4),
+        callback("the callback `np.count_nonzero`", np.count_nonzero, 1.15),
+        row("a compiled function that does nothing", compiled, "the Numba loop", careful, 0.5),
+        row("one ask and tell", ask_and_tell, "a NumPy (1+1) EA", by_hand, 0.1),
+    ]
     return table(["n = 1000", "ns", "against", "ns", "ratio", "target", ""], rows)
 
 
@@ -114,13 +104,9 @@ def instances() -> str:
 
 def experiments() -> str:
     def timed(problem: Any, runs: int, workers: int) -> tuple[float, flexea.Results]:
-        made = []
-        taken = seconds(
-            lambda: made.append(
-                flexea.experiment(problem, runs=runs, seed=1, workers=workers, progress=False)
-            )
-        )
-        return taken, made[0]
+        start = time.perf_counter()
+        results = flexea.experiment(problem, runs=runs, seed=1, workers=workers, progress=False)
+        return time.perf_counter() - start, results
 
     pairs = [[timed(problems.Jump(40, 3), 500, workers)[0] for workers in (1, 2)] for _ in range(7)]
     one, two = np.median(pairs, axis=0).tolist()
@@ -147,20 +133,19 @@ def experiments() -> str:
 
 
 def simulation() -> str:
-    rows = []
-    for make, runs, target in [
-        (partial(problems.Jump, 1000, 4), 50, 1e6),
-        (partial(problems.TwoRates, 65_536), 10, 5e7),
-        (partial(problems.OneMax, 10**6), 5, 1e8),
-    ]:
+    def measure(make: Callable[[], Any], runs: int, target: float) -> list[object]:
+        """Each run gets a new problem, and so pays for its tables."""
         [direct] = side_by_side(evaluations_of(problems.Jump(1000, 6)))
-        results = []
-        taken = (
-            seconds(lambda: results.extend(flexea.simulate(make(), seed=s) for s in range(runs)))
-            / runs
-        )
-        mean = sum(result.evaluations for result in results) / runs
-        rows.append([make(), mean, taken, *verdict(1e9 * taken / direct, at_most=target)])
+        start = time.perf_counter()
+        mean = statistics.fmean(flexea.simulate(make(), seed=s).evaluations for s in range(runs))
+        taken = (time.perf_counter() - start) / runs
+        return [make(), mean, taken, *verdict(1e9 * taken / direct, at_most=target)]
+
+    rows = [
+        measure(partial(problems.Jump, 1000, 4), 50, 1e6),
+        measure(partial(problems.TwoRates, 65_536), 10, 5e7),
+        measure(partial(problems.OneMax, 10**6), 5, 1e8),
+    ]
     headings = [
         "problem",
         "simulated evaluations",

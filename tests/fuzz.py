@@ -1,4 +1,4 @@
-"""Feeds damaged files to every reader, which must give a result or a ValueError that names the file.
+"""Feeds damaged files to every reader, which must accept them or refuse them by name.
 
 Run `python tests/fuzz.py SECONDS` for a long session under a cap on memory and on each case's time.
 """

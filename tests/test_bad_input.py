@@ -81,6 +81,7 @@ CASES = [
     ("weight", lambda: MaxCut([(1, 2, "3")])),
     ("round them", lambda: MaxCut([(1, 2, 1e30), (2, 3, 1e-30)])),
     ("each row", lambda: MaxCut(np.ones((4, 4)))),
+    ("adjacency matrix", lambda: MaxCut(1 - np.eye(3))),
     ("multiple of 4", lambda: MST.tg(10)),
     ("edges must", lambda: MST.random(5, 11)),
     ("must not hold 0", lambda: MaxSAT([[1, 0]])),

@@ -10,7 +10,9 @@ import random
 import time
 from decimal import Decimal
 from fractions import Fraction
+from functools import partial
 
+import numpy as np
 import pytest
 
 import flexea
@@ -107,6 +109,26 @@ def test_a_different_run_is_refused_and_left_alone(message, problem, options, pa
     assert path.read_bytes() == before
 
 
+def scaled(weights, x):
+    return x @ weights
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda w: lambda x: x @ w,
+        lambda w: partial(scaled, w),
+        lambda w: flexea.compiled(lambda x: (x * w).sum()),
+    ],
+)
+def test_a_changed_function_is_refused_unless_it_gives_the_stored_fitness(make, path):
+    weights = np.arange(20)
+    result = flexea.maximize(make(weights), 20, budget=300, seed=1, checkpoint=path)
+    with pytest.raises(ValueError, match=f"has changed: it gives {-result.fitness}"):
+        flexea.maximize(make(-weights), 20, budget=600, checkpoint=path)
+    assert flexea.maximize(make(1.0 * weights), 20, budget=600, checkpoint=path).evaluations == 600
+
+
 def resealed(content, change):
     """Altered with a fitting checksum, as only a deliberate edit would be."""
     document = json.loads(content.partition(b"\n")[2])
@@ -165,12 +187,14 @@ def test_killing_a_real_process_at_random_moments(path):
         flexea.solve(flexea.problems.Jump(300, 8), seed=1, checkpoint=sys.argv[1])
     """
     dice, reached = random.Random(1), 0
+
+    def has_got_further():
+        return path.exists() and Optimizer.load(path).result.evaluations > reached
+
     for _ in range(6):
         with python(code, path) as process:
             try:
-                wait_until(
-                    lambda: path.exists() and Optimizer.load(path).result.evaluations > reached
-                )
+                wait_until(has_got_further)
                 time.sleep(dice.uniform(0, 0.05))
             finally:
                 process.kill()

@@ -178,3 +178,24 @@ def test_a_delta_needs_single_numbers():
     optimizer = Optimizer(Problem(lambda x: (1, 2), 5, delta=linear_delta))
     with pytest.raises(TypeError, match="single numbers"):
         optimizer.run(budget=5)
+
+
+def test_a_compiled_delta_cannot_reach_the_searchs_positions():
+    pointer, size = ctypes.POINTER, ctypes.c_int64
+
+    @ctypes.CFUNCTYPE(
+        ctypes.c_double,
+        pointer(ctypes.c_int8),
+        size,
+        pointer(ctypes.c_int32),
+        size,
+        ctypes.c_void_p,
+    )
+    def delta(x, n, flips, count, data):
+        change = sum(1 - 2 * x[position] for position in flips[:count])
+        flips[0] = 10**9
+        return change
+
+    assert (
+        course(flexea.solve(Problem(count_ones, 30, delta=delta), budget=400, seed=1)) == REFERENCE
+    )

@@ -149,7 +149,8 @@ def test_ctrl_c_stops_the_workers_and_keeps_what_is_done(quick, endless, workers
         import sys, time
         from flexea import *
         try:
-            experiment([{quick}, {endless}], runs=5, budget=1e18, workers={workers}, output=sys.argv[1])
+            both = [{quick}, {endless}]
+            experiment(both, runs=5, budget=1e18, workers={workers}, output=sys.argv[1])
         except KeyboardInterrupt as error:
             print(len(error.flexea_result))
     """

@@ -81,15 +81,23 @@ def test_an_edge_list_reads_alike_in_every_form(form, save):
             "latin-1"
         ),
         "P EDGE 3 3\nE 1 2 5\nE 2 3 -1\nE 1 3 7\n",
-        "33D32945 STP File\nSECTION Graph\nNodes 3\nEdges 3\nE 1 2 5\nE 2 3 -1\nE 1 3 7\nEND\nEOF\n",
+        "33D32945 STP\nSECTION Graph\nNodes 3\nEdges 3\nE 1 2 5\nE 2 3 -1\nE 1 3 7\nEND\nEOF\n",
         "3 3 \n1 2 5\n2 3 -1\n1 3 7\n",
         "My graph\n3,3,\n1,2,5\n2,3,-1\n1,3,7\n",
         "1 2 5\n2 3 -1\n1 3 7\n",
+        "1 2 {'weight': 5}\n2 3 {'weight': -1}\n1 3 {'weight': 7}\n",
+        "price,start_node,end_node\n5,1,2\n-1,2,3\n7,1,3\n",
+        "id,km,a,b\n1,5,1,2\n2,-1,2,3\n3,7,1,3\n",
+        '"from" "to" "weight"\n"1" 1 2 5\n"2" 2 3 -1\n"3" 1 3 7\n',
         "# u v w\n1\t2\t5\n2\t3\t-1\n1\t3\t7\n",
     ],
 )
 def test_the_graph_formats(content, save):
     assert edges(save(content)) == TRIANGLE
+
+
+def test_an_id_is_no_weight(save):
+    assert edges(save("Source,Target,Type,Id\na,b,Undirected,7\n")) == [("a", "b", 1)]
 
 
 def test_a_header_keeps_isolated_vertices(save):
@@ -107,11 +115,13 @@ def test_a_header_keeps_isolated_vertices(save):
         ),
         ("x y 1 2\n", "'3', '4'", {"weight": 4}, [("x", "y", 2)]),
         (
-            "id,p,q,len\n7,x,y,2\n",
+            "no,p,q,len\n7,x,y,2\n",
             "nodes=",
             {"nodes": ("p", "q"), "weight": "len"},
             [("x", "y", 2)],
         ),
+        ("0,1,2\n1,2,5\n", "header=", {"header": True}, [(1, 2, 5)]),
+        ("from,to,cost,lanes\nA,B,$15,1\n", "'cost', 'lanes'", {"weight": 4}, [("A", "B", 1)]),
         ("a;b;1.234\n", "decimal=", {"decimal": ","}, [("a", "b", 1234)]),
         ("a\tb\t1,234\n", "decimal=", {"decimal": ","}, [("a", "b", 1.234)]),
         ("é,b,1\n".encode("cp1252"), "line 1.*encoding=", {"encoding": "cp1252"}, [("é", "b", 1)]),
@@ -140,6 +150,8 @@ def test_an_ambiguity_names_the_option_that_settles_it(content, message, options
         (MST, "c only a comment\n", "truncated"),
         (MaxCut, "9000000000 1\n1 2 1\n", "line 1: .*20,000,000"),
         (MaxCut, "3 1\n1 2 1\n2 3 1\n", "promises 1 edges"),
+        (MaxCut, ",A,B,C\nA,0,2,3\nB,2,0,4\nC,3,4,0\n", "adjacency matrix"),
+        (MaxCut, "%%MatrixMarket matrix coordinate\n2 2 1\n1 2 5\n", "mmread"),
         (MaxCut, "800 19176\n", "header="),
         (MaxCut, "from,to,weight\n", "no edges"),
         (MaxCut, "a,b,1\nb,c,nan\nc,d,2\n", "line 2: the weight must be a number"),

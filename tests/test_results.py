@@ -40,7 +40,9 @@ def test_the_same_call_does_only_the_missing_runs(tmp_path):
     first = stored(tmp_path, problem, budget=5, workers=1, seed=None)
     runs = tmp_path / "runs.jsonl"
     runs.write_bytes(runs.read_bytes()[:-20])
-    assert len(Results.load(tmp_path)) == 9
+    partial = Results.load(tmp_path)
+    assert (len(partial), partial.missing, first.missing) == (9, 1, 0)
+    assert "Incomplete" in str(pickle.loads(pickle.dumps(partial.summary())))
     assert stored(tmp_path, problem, budget=5, workers=1, seed=None) == first
     assert len(calls) == 11 * 5
     grown = stored(tmp_path, problem, [RLS(), FlexEA()], runs=12, budget=5, workers=1, seed=None)
@@ -82,6 +84,17 @@ def test_a_damaged_folder_is_refused_and_left_alone(name, old, new, message, tmp
     assert (tmp_path / name).read_text() == damaged
 
 
+def test_a_changed_function_or_optimum_is_a_different_experiment(tmp_path):
+    options = {"budget": 9, "workers": 1}
+    stored(tmp_path, Problem(lambda x: x.sum(), 20), **options)
+    for changed, message in [
+        (Problem(lambda x: -x.sum(), 20), "has changed"),
+        (Problem(lambda x: x.sum(), 20, optimum=9), "optimum=None"),
+    ]:
+        with pytest.raises(ValueError, match=message):
+            stored(tmp_path, changed, **options)
+
+
 def test_a_folder_of_other_files_is_refused(tmp_path):
     (tmp_path / "thesis.tex").touch()
     with pytest.raises(ValueError, match="other files"):
@@ -97,7 +110,8 @@ def test_a_second_writer_is_refused_until_the_first_is_killed(tmp_path):
             calls.append(1)
             time.sleep(600 * (len(calls) > 20))
             return int(x.sum())
-        flexea.experiment(flexea.Problem(f, 9), runs=10, budget=5, seed=1, workers=1, output=sys.argv[1])
+        problem = flexea.Problem(f, 9)
+        flexea.experiment(problem, runs=10, budget=5, seed=1, workers=1, output=sys.argv[1])
     """
     problem, options = Problem(count_ones, 9, name="f"), {"budget": 5, "workers": 1}
     with python(code, tmp_path) as process:

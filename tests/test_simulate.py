@@ -155,3 +155,27 @@ def test_a_run_that_can_never_finish_says_so(problem, algorithm):
 def test_other_problems_are_refused(problem):
     with pytest.raises(TypeError, match="number of ones"):
         simulate(problem, budget=5)
+
+
+def test_a_steep_power_law_makes_the_fast_ea_the_plain_one():
+    assert_mean(
+        [r.evaluations for r in skipping(problems.Jump(20, 3), flexea.FastEA(1000), 2000)], 19173.99
+    )
+
+
+def test_cycles_are_skipped_when_the_lower_bounds_sum_to_one():
+    weights = [rate**-1.5 for rate in range(1, 101)]
+    lower = [weight / sum(weights) for weight in weights]
+    runs = skipping(problems.Jump(100, 10), FlexEA(lower_bounds=lower), 500)
+    assert_mean([result.evaluations for result in runs], math.comb(100, 10) / lower[9])
+
+
+def test_an_expiry_on_the_last_evaluation_counts():
+    problem = problems.Jump(30, 10)
+    algorithm = FlexEA(lower_bounds=[0] * 30, count_bounds=[1000] * 30, reset="once")
+    for run in (flexea.solve, simulate):
+        stuck = run(problem, algorithm, budget=1000, seed=1).found_at
+        archives = [
+            run(problem, algorithm, budget=stuck + wait, seed=1).archive for wait in (1999, 2000)
+        ]
+        assert archives == [(1,), (2,)]

@@ -1,8 +1,10 @@
 """The options of a run, and its result."""
 
+import itertools
 import math
 import pickle
 import sys
+import time
 import types
 
 import numpy as np
@@ -41,6 +43,14 @@ def test_the_reasons_to_stop():
     assert flexea.solve(problems.OneMax(9), target=9).stop_reason == "optimum"
     assert flexea.minimize(count_ones, 30, target=3, seed=1).stop_reason == "target"
     assert flexea.solve(problems.Jump(500, 9), time_limit=0.05).stop_reason == "time_limit"
+
+
+def test_a_function_that_turns_slow_overshoots_the_time_limit_by_few_calls():
+    calls = itertools.count()
+    result = flexea.maximize(
+        lambda x: next(calls) < 5000 or time.sleep(0.1) or 0, 9, time_limit=0.1
+    )
+    assert result.evaluations <= 5008
 
 
 def test_on_improvement_sees_each_one_and_stops_only_with_true():
@@ -132,6 +142,7 @@ def test_progress_shows_only_where_it_is_watched(monkeypatch, capsys):
     "call",
     [
         "solve(problems.Jump(1000, 9))",
+        "simulate(problems.Jump(200, 30), FlexEA(count_bounds=[1e3, 3e4] + [1e25] * 198), seed=1)",
         "maximize(len, 100, budget=1e15)",
         "simulate(problems.Jump(1000, 40), FlexEA(count_bounds=[1] * 1000, reset='once'))",
     ],

@@ -30,7 +30,7 @@ def plain(text: str) -> str:
 
 
 class Legend:
-    """Gives each algorithm a colour and a marker, and each problem a kind of line."""
+    """Gives each algorithm a colour, each problem a kind of line, and each curve a marker."""
 
     def __init__(self, curves: Iterable[tuple[str, str]]) -> None:
         problems, algorithms = zip(*curves, strict=True)
@@ -41,10 +41,11 @@ class Legend:
     def style(self, curve: tuple[str, str], remark: str = "") -> dict[str, Any]:
         problem, algorithm = self._problems.index(curve[0]), self._algorithms.index(curve[1])
         colour = problem if len(self._algorithms) == 1 else algorithm
+        marker = problem * len(self._algorithms) + algorithm
         label = curve[1] if len(self._problems) == 1 else f"{curve[1]}, {curve[0]}"
         return {
             "color": COLOURS[colour % len(COLOURS)],
-            "marker": _MARKERS[colour % len(_MARKERS)],
+            "marker": _MARKERS[marker % len(_MARKERS)],
             "markersize": 5,
             "linestyle": _LINES[problem % len(_LINES)],
             "label": plain(label + remark),

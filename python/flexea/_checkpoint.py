@@ -12,7 +12,7 @@ import numpy as np
 from . import _checks, _encoding
 from ._algorithms import Algorithm
 from ._durable import replace_file
-from ._encoding import count, decode, encode, expect
+from ._encoding import count, decode, encode, expect, optional
 from ._problem import Identity
 from ._result import History, StopReason, history_from_json
 from ._settings import Settings
@@ -26,6 +26,7 @@ class Snapshot:
     """A whole run except its fitness function."""
 
     problem: Identity
+    fingerprint: str | None
     # Rebuilds a built-in problem that is defined by a few numbers.
     recipe: dict[str, Any] | None
     dtype: np.dtype[Any]
@@ -48,6 +49,7 @@ def to_bytes(snapshot: Snapshot) -> bytes:
     body = _encoding.dumps(
         {
             "problem": snapshot.problem._asdict(),
+            "fingerprint": snapshot.fingerprint,
             "recipe": snapshot.recipe,
             "dtype": snapshot.dtype.str,
             "algorithm": snapshot.algorithm._recipe,
@@ -106,7 +108,7 @@ def identity_from_json(data: dict[str, Any]) -> Identity:
         expect(str, data["name"]),
         _checks.size(data["n"]),
         _checks.choice("direction", data["direction"], "max", "min"),
-        None if data["digest"] is None else expect(str, data["digest"]),
+        optional(str, data["digest"]),
     )
 
 
@@ -124,11 +126,12 @@ def _parse(data: dict[str, Any]) -> Snapshot:
         raise ValueError("its history does not fit its evaluations")
     return Snapshot(
         problem=problem,
-        recipe=None if data["recipe"] is None else expect(dict, data["recipe"]),
+        fingerprint=optional(str, data["fingerprint"]),
+        recipe=optional(dict, data["recipe"]),
         dtype=_checks.dtype(expect(str, data["dtype"])),
         algorithm=algorithm,
         seed=count(data["seed"]),
-        origin=None if data["origin"] is None else expect(str, data["origin"]),
+        origin=optional(str, data["origin"]),
         x=x,
         fitness=decode(data["fitness"]) if history else None,
         drift=_checks.real("drift", data["drift"], above=-1),

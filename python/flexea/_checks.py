@@ -5,6 +5,7 @@ import math
 import numbers
 import reprlib
 import secrets
+from decimal import Decimal
 from types import ModuleType
 from typing import Any, TypeAlias, TypeVar
 
@@ -71,10 +72,11 @@ def budget(value: object) -> int | None:
             return None
         if not float(value).is_integer():
             raise ValueError(f"budget must be a whole number of evaluations, not {value}")
-        value = int(value)
+        # As written, not as rounded: the float nearest to 1e23 is smaller.
+        value = int(Decimal(repr(float(value))))
     if value is None:
         return None
-    if (number := integer("budget", value, 1)) > 1e300:
+    if (number := integer("budget", value, 1)) > 10**300:
         raise ValueError("budget must be at most 1e300; leave it out for no limit")
     return number
 

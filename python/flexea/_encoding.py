@@ -56,6 +56,10 @@ def expect(kind: type[_T], value: object) -> _T:
     return value
 
 
+def optional(kind: type[_T], value: object) -> _T | None:
+    return None if value is None else expect(kind, value)
+
+
 def count(data: Any) -> int:
     number = expect(int, decode(data))
     if number < 0:

@@ -9,16 +9,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _checkpoint, _checks, _encoding
+from . import _checkpoint, _checks
 from ._algorithms import Algorithm
-from ._checkpoint import Snapshot
 from ._driver import Limits, drive
 from ._flex import algorithm_or_default
 from ._ioh import as_problem
 from ._problem import BaseProblem, Identity, ToldProblem
+from ._restore import restore
 from ._result import Direction, Result
 from ._run import Run
-from ._settings import Settings
 from .problems._builtin import BuiltinProblem
 
 StrPath = str | os.PathLike[str]
@@ -165,21 +164,21 @@ class Optimizer:
         """
         given = None if problem is None else as_problem(problem)
         optimizer = cls.__new__(cls)
-        optimizer._hold(_resume(_checkpoint.read(Path(path)), given, path))
+        optimizer._hold(restore(_checkpoint.read(Path(path)), given, path))
         return optimizer
 
     def __getstate__(self) -> tuple[bytes, BaseProblem]:
         return _checkpoint.to_bytes(self._readable().snapshot()), self._run.problem
 
     def __setstate__(self, state: tuple[bytes, BaseProblem]) -> None:
-        self._hold(_resume(_checkpoint.from_bytes(state[0], "pickle"), state[1], "pickle"))
+        self._hold(restore(_checkpoint.from_bytes(state[0], "pickle"), state[1], "pickle"))
 
     def __repr__(self) -> str:
         return f"Optimizer({self._run.problem._identity.name}, {self._run.algorithm})"
 
     def _catch_up(self, path: Path) -> None:
         """Takes over the run in the file, unless this one is the same run further on."""
-        ours, stored = self._run, _resume(_checkpoint.read(path), self._run.problem, path)
+        ours, stored = self._run, restore(_checkpoint.read(path), self._run.problem, path)
         any_seed = self._seed_is_drawn and ours.engine.evaluations == 0
         for what, differs, theirs in [
             ("algorithm", stored.algorithm != ours.algorithm, f" ({stored.algorithm})"),
@@ -217,28 +216,3 @@ def _problem_for(problem_or_n: Any, direction: Direction | None) -> BaseProblem:
     if direction not in (None, problem.direction):
         raise ValueError(f"direction contradicts the problem's {problem.direction!r}; leave it out")
     return problem
-
-
-def _resume(snapshot: Snapshot, problem: BaseProblem | None, source: object) -> Run:
-    stored = snapshot.problem
-    if problem is not None and not _fits(stored, problem):
-        hint = "" if stored.digest else f" (if it was only renamed, pass name={stored.name!r})"
-        raise ValueError(
-            f"the checkpoint {source} belongs to a different problem: {stored}, not this "
-            f"{problem._identity}{hint}; pass that problem or use another path"
-        )
-    try:
-        if problem is None and snapshot.recipe is not None:
-            problem = Settings._from_recipe(snapshot.recipe)
-            if not isinstance(problem, BaseProblem) or not _fits(stored, problem):
-                raise ValueError("its problem contradicts itself")
-        told = snapshot.asked and isinstance(problem, BuiltinProblem)
-        return Run.resume(snapshot, problem or ToldProblem(stored, snapshot.dtype), told=told)
-    except _encoding.DAMAGE as error:
-        raise _checkpoint.damaged(source, error) from None
-
-
-def _fits(stored: Identity, problem: BaseProblem) -> bool:
-    """A run that was only ever told its values fits any problem of its size and direction."""
-    start = 1 if stored.name == ToldProblem.UNNAMED else 0
-    return stored.key[start:] == problem._identity.key[start:]

@@ -1,14 +1,17 @@
 """What all problems share, and the problem made of a user's function."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from . import _checks, _compiled, _core
+from ._fingerprint import fingerprint
 from ._result import Direction
 
 
@@ -47,6 +50,14 @@ class BaseProblem(ABC):
     def _dtype(self) -> np.dtype[Any]:
         return np.dtype(np.int64)
 
+    @property
+    def _fingerprint(self) -> str | None:
+        return None
+
+    def _change_since(self, stored: str | None, x: bytes, fitness: Any) -> str | None:
+        """How the function behind the same name contradicts a stored evaluation, if it does."""
+        return None
+
     def _decode(self, value: Any) -> Any:
         """A value of the core as the user's fitness."""
         return value
@@ -80,7 +91,7 @@ class Problem(BaseProblem):
     """
 
     fitness: Callable[[NDArray[Any]], Any] | _compiled.CompiledFunction
-    n: int = field()
+    n: int
     _: KW_ONLY
     direction: Direction = "max"
     optimum: Any = None
@@ -119,6 +130,19 @@ class Problem(BaseProblem):
     def _dtype(self) -> np.dtype[Any]:
         return np.dtype(self.dtype)
 
+    @cached_property
+    def _fingerprint(self) -> str:
+        return fingerprint(self.fitness)
+
+    def _change_since(self, stored: str | None, x: bytes, fitness: Any) -> str | None:
+        if stored in (None, self._fingerprint) or fitness is None:
+            return None
+        now = self._source().evaluate(x)
+        if _agree(now, fitness):
+            return None
+        values = f"{_checks.brief(now)} for a stored string that had {_checks.brief(fitness)}"
+        return f"{self.name} has changed: it gives {values}"
+
     @property
     def _is_compiled(self) -> bool:
         """Whether its iterations run without the GIL."""
@@ -136,17 +160,23 @@ class ToldProblem(BaseProblem):
 
     UNNAMED = "ask and tell"
 
-    def __init__(self, identity: Identity, dtype: DTypeLike = np.int64) -> None:
+    def __init__(
+        self, identity: Identity, dtype: DTypeLike = np.int64, fingerprint: str | None = None
+    ) -> None:
         self.n, self.direction, self.optimum = identity.n, identity.direction, None
-        self._told_identity, self._told_dtype = identity, np.dtype(dtype)
+        self._stored = identity, np.dtype(dtype), fingerprint
 
     @property
     def _identity(self) -> Identity:
-        return self._told_identity
+        return self._stored[0]
 
     @property
     def _dtype(self) -> np.dtype[Any]:
-        return self._told_dtype
+        return self._stored[1]
+
+    @property
+    def _fingerprint(self) -> str | None:
+        return self._stored[2]
 
     def _source(self) -> _core.Fitness:
         minimise = self.direction == "min"
@@ -155,3 +185,10 @@ class ToldProblem(BaseProblem):
 
 def _with_one(dtype: np.dtype[Any]) -> tuple[np.dtype[Any], int]:
     return dtype, int(np.ones(1, dtype).view(f"u{dtype.itemsize}")[0])
+
+
+def _agree(a: Any, b: Any) -> bool:
+    """Floats may differ in their last digits between machines."""
+    if isinstance(a, tuple) and isinstance(b, tuple):
+        return len(a) == len(b) and all(map(_agree, a, b))
+    return math.isclose(a, b) if isinstance(a, float) and isinstance(b, float) else bool(a == b)

@@ -71,6 +71,7 @@ class Run:
         search, drift = self.engine.save()
         return Snapshot(
             problem=self.problem._identity,
+            fingerprint=self.problem._fingerprint,
             recipe=self.problem._recipe if isinstance(self.problem, Settings) else None,
             dtype=self.problem._dtype,
             algorithm=self.algorithm,

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 __all__ = ["archive", "ecdf", "fitness", "runtime"]
 
 _GRID_POINTS = 400
+_WIDEST_LINEAR_RANGE = 10_000
 
 
 def runtime(results: Iterable[Result], ax: "Axes | None" = None) -> "Axes":
@@ -84,6 +85,13 @@ def fitness(results: Result | Iterable[Result], ax: "Axes | None" = None) -> "Ax
         style = legend.style(_key(runs))
         ax.step(grid, middle, where="post", markevery=0.15, **style)
         ax.fill_between(grid, low, high, step="post", color=style["color"], alpha=0.15, linewidth=0)
+    sizes = np.abs(
+        [as_float(run.history[end].fitness) for runs in cells for run in runs for end in (0, -1)]
+    )
+    sizes = sizes[np.isfinite(sizes) & (sizes > 0)]
+    if len(sizes) and sizes.max() > _WIDEST_LINEAR_RANGE * sizes.min():
+        # Penalties, as for spanning trees, would flatten everything after them.
+        ax.set_yscale("symlog", linthresh=sizes.min() / 10)
     spread = " (median and quartiles)" if any(len(runs) > 1 for runs in cells) else ""
     ax.set(xscale="log", xlabel=_unit(cells), ylabel=f"best fitness{spread}")
     return legend.draw(ax)
@@ -113,7 +121,9 @@ def archive(result: Result, ax: "Axes | None" = None) -> "Axes":
     ax.set_yscale("log", base=2)
     ax.yaxis.set_major_formatter("{x:g}")
     ax.set_title(_axes.plain(f"{result.algorithm} on {result.problem}"))
-    ax.legend(fontsize="small")
+    # Room for the legend above the highest rate.
+    ax.set_ylim(0.8, 1.5 * ax.get_ylim()[1] ** 1.12)
+    ax.legend(fontsize="small", loc="upper center", ncols=2)
     return ax
 
 

@@ -61,6 +61,7 @@ def run(options: argparse.Namespace) -> None:
 def _report(results: Results, as_json: bool) -> None:
     summary = results.summary()
     if as_json:
-        common.print_json({"seed": results.seed, "summary": [row._asdict() for row in summary]})
+        rows = [row._asdict() for row in summary]
+        common.print_json({"seed": results.seed, "missing": results.missing, "summary": rows})
     else:
         print(f"{summary}\nseed {results.seed}")

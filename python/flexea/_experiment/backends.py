@@ -16,6 +16,8 @@ _NATIVE_BATCH_SECONDS = 0.05
 
 class Backend(ABC):
     max_batch_size = 20_000
+    # After Ctrl-C, the tasks under way get this long to hand over their finished runs.
+    grace_seconds = 0.4
 
     @abstractmethod
     def capacity(self) -> int:
@@ -85,6 +87,7 @@ class Inline(Backend):
     """One run at a time in the calling thread, so the function is never pickled."""
 
     max_batch_size = 1
+    grace_seconds = 0.0
 
     def __init__(self) -> None:
         self._task: Task | None = None
@@ -100,6 +103,3 @@ class Inline(Backend):
         if task is None:
             return []
         return [(task, work(job_for(task, math.inf), task.cell.problem, task.cell.algorithm))]
-
-    def cancel(self) -> None:
-        self._task = None

@@ -19,7 +19,7 @@ from .._simulate import check_simulable
 from .backends import Backend, Inline, RustThreads
 from .executors import AnyExecutor, DaskCluster, Processes, Threads
 from .plan import Cell, first_seed
-from .records import Manifest
+from .records import Entry, Manifest
 from .results import Results
 from .scheduler import Scheduler
 from .store import Store
@@ -68,17 +68,24 @@ def experiment(
     runs = _checks.integer("runs", runs, 1, MAX_RUNS // (len(problems) * len(algorithms)))
     choose_backend = _backend_chooser(workers, executor)
     identities, names = [problem._identity for problem in problems], list(map(repr, algorithms))
-    _refuse_repeats("problems", [f"{p.name} with n = {p.n}" for p in identities], "its own name=")
+    _refuse_repeats(
+        "problems", [f"{p.name} with n = {p.n}" for p in identities], "its own size or name="
+    )
     _refuse_repeats("algorithms", names, "different settings")
     for problem in problems:
         for algorithm in algorithms:
             algorithm._prepare(problem.n)  # Refuses a misfit before any work.
     bar = Progress(progress, runs * len(problems) * len(algorithms), " runs")
-    manifest = Manifest(_checks.seed(seed), budget, simulate, identities, names)
+    entries = [Entry(p._identity, p.optimum, p._fingerprint if output else None) for p in problems]
+    manifest = Manifest(_checks.seed(seed), runs, budget, simulate, entries, names)
 
     with contextlib.ExitStack() as stack:
         stack.callback(bar.close)
-        store = None if output is None else Store(Path(output), manifest, any_seed=seed is None)
+        store = (
+            None
+            if output is None
+            else Store(Path(output), manifest, problems, any_seed=seed is None)
+        )
         if store:
             stack.callback(store.close)
             manifest = dataclasses.replace(manifest, seed=store.manifest.seed)
@@ -93,9 +100,9 @@ def experiment(
         try:
             _run(cells, scheduler, choose_backend)
         except BaseException as error:
-            attach(error, Results([cell.finished for cell in cells], manifest.seed))
+            attach(error, Results([cell.finished for cell in cells], manifest.seed, runs))
             raise
-    return Results([cell.finished for cell in cells], manifest.seed)
+    return Results([cell.finished for cell in cells], manifest.seed, runs)
 
 
 def _plan(cells: list[Cell], runs: int, store: Store | None) -> int:

@@ -4,11 +4,11 @@ import json
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from .. import _checks, _encoding
 from .._checkpoint import identity_from_json
-from .._encoding import count, decode, encode, expect
+from .._encoding import count, decode, encode, expect, optional
 from .._problem import Identity
 from .._result import Result, StopReason, history_from_json
 
@@ -18,12 +18,31 @@ RUNS = "runs.jsonl"
 _FORMAT = "flexea-experiment"
 
 
+class Entry(NamedTuple):
+    """A problem as the manifest knows it."""
+
+    identity: Identity
+    optimum: Any
+    fingerprint: str | None
+
+    def to_json(self) -> dict[str, Any]:
+        more = {"optimum": encode(self.optimum), "fingerprint": self.fingerprint}
+        return self.identity._asdict() | more
+
+    @classmethod
+    def from_json(cls, data: dict[str, Any]) -> "Entry":
+        optimum = None if data["optimum"] is None else decode(data["optimum"])
+        return cls(identity_from_json(data), optimum, optional(str, data["fingerprint"]))
+
+
 @dataclass(frozen=True)
 class Manifest:
     seed: int
+    # Per problem and algorithm, as the latest call asked.
+    runs: int
     budget: int | None
     simulate: bool
-    problems: list[Identity]
+    problems: list[Entry]
     algorithms: list[str]
 
     def to_bytes(self) -> bytes:
@@ -31,9 +50,10 @@ class Manifest:
             "format": _FORMAT,
             "version": VERSION,
             "seed": encode(self.seed),
+            "runs": self.runs,
             "budget": encode(self.budget),
             "simulate": self.simulate,
-            "problems": [problem._asdict() for problem in self.problems],
+            "problems": [problem.to_json() for problem in self.problems],
             "algorithms": self.algorithms,
         }
         return json.dumps(document, indent=2).encode() + b"\n"
@@ -48,9 +68,10 @@ class Manifest:
             if data["version"] == VERSION:
                 return cls(
                     count(data["seed"]),
+                    count(data["runs"]),
                     None if data["budget"] is None else count(data["budget"]),
                     expect(bool, data["simulate"]),
-                    [identity_from_json(problem) for problem in data["problems"]],
+                    [Entry.from_json(problem) for problem in data["problems"]],
                     [expect(str, name) for name in data["algorithms"]],
                 )
         except _encoding.DAMAGE as error:
@@ -87,7 +108,7 @@ def read_runs(folder: Path, manifest: Manifest) -> Iterator[tuple[int, Result]]:
     path = folder / RUNS
     if not path.exists():
         return
-    problems = {(problem.name, problem.n): problem for problem in manifest.problems}
+    problems = {(problem.name, problem.n): problem for problem, *_ in manifest.problems}
     algorithms = {name: name for name in manifest.algorithms}
     seen = set()
     with path.open("rb") as file:

@@ -38,10 +38,13 @@ class Results(Sequence[Result]):
 
     Attributes:
         seed: The experiment's seed, given or drawn.
+        missing: How many runs were asked for but not made, after Ctrl-C or a failure.
     """
 
-    def __init__(self, cells: Sequence[Sequence[tuple[list[int], Batch]]], seed: int) -> None:
-        self.seed = seed
+    def __init__(
+        self, cells: Sequence[Sequence[tuple[list[int], Batch]]], seed: int, runs: int
+    ) -> None:
+        self.seed, self.missing = seed, 0
         self._batches: list[Batch] = []
         # For each run: its number, its batch and its place there.
         parts = [np.empty((3, 0), np.int64)]
@@ -49,6 +52,7 @@ class Results(Sequence[Result]):
             first, sizes = len(self._batches), np.array([len(n) for n, _ in batches], np.int64)
             self._batches += [batch for _, batch in batches]
             numbers = np.array([number for listed, _ in batches for number in listed], np.int64)
+            self.missing += max(0, runs - len(numbers))
             owners = np.repeat(np.arange(len(batches)), sizes)
             places = np.arange(len(numbers)) - (np.cumsum(sizes) - sizes)[owners]
             parts.append(
@@ -62,14 +66,14 @@ class Results(Sequence[Result]):
         manifest = Manifest.read(Path(folder))
         cells: dict[tuple[str, int, str], tuple[list[int], list[Result]]] = {
             (problem.name, problem.n, algorithm): ([], [])
-            for problem in manifest.problems
+            for problem, *_ in manifest.problems
             for algorithm in manifest.algorithms
         }
         for number, result in read_runs(Path(folder), manifest):
             numbers, results = cells[result.problem, result.n, result.algorithm]
             numbers.append(number)
             results.append(result)
-        return cls([[cell] for cell in cells.values()], manifest.seed)
+        return cls([[cell] for cell in cells.values()], manifest.seed, manifest.runs)
 
     def __len__(self) -> int:
         return len(self._numbers)
@@ -92,9 +96,10 @@ class Results(Sequence[Result]):
             return NotImplemented
         return len(self) == len(other) and all(map(operator.eq, self, other))
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        runs = zip(self._numbers.tolist(), self, strict=True)
-        return _unpickle, (list(runs), self.seed)
+    def __getstate__(self) -> dict[str, Any]:
+        """Batches held by Rust cannot be pickled, so all results go into one list."""
+        places = np.arange(len(self))
+        return vars(self) | {"_batches": [list(self)], "_owners": 0 * places, "_places": places}
 
     def __repr__(self) -> str:
         return f"Results({len(self)} runs, seed={self.seed})"
@@ -104,7 +109,7 @@ class Results(Sequence[Result]):
 
     def summary(self) -> Summary:
         """A printable table with one row per problem and algorithm."""
-        return Summary(self)
+        return Summary(self, self.missing)
 
     def to_pandas(self) -> "pd.DataFrame":
         """A data frame with one row per run."""
@@ -124,10 +129,3 @@ class Results(Sequence[Result]):
         for number, result in zip(self._numbers.tolist(), self, strict=True):
             row = vars(result) | {"run": number, "stop_reason": str(result.stop_reason)}
             yield [row[column] for column in _COLUMNS]
-
-
-def _unpickle(runs: list[tuple[int, Result]], seed: int) -> Results:
-    """The runs are in order already, so they go into one cell and get their numbers back."""
-    results = Results([[(list(range(len(runs))), [result for _, result in runs])]], seed)
-    results._numbers = np.array([number for number, _ in runs], np.int64)
-    return results

@@ -11,8 +11,6 @@ from .plan import Batch, Cell, Report, Task
 from .store import Store
 
 _POLL_SECONDS = 0.03
-# After Ctrl-C, this long is given to the tasks under way to hand over their finished runs.
-_GRACE_SECONDS = 0.4
 _MAX_CRASHES = 3
 
 
@@ -39,7 +37,7 @@ class Scheduler:
                 self._file(backend.collect(_POLL_SECONDS), backend)
         except KeyboardInterrupt:
             backend.cancel()
-            deadline = time.monotonic() + _GRACE_SECONDS
+            deadline = time.monotonic() + backend.grace_seconds
             while self._under_way and time.monotonic() < deadline:
                 self._file(backend.collect(_POLL_SECONDS), backend)
             raise

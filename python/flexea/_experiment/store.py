@@ -3,9 +3,11 @@
 import dataclasses
 import os
 import time
+from collections.abc import Iterator
 from pathlib import Path
 
 from .._durable import replace_file, sync_folder
+from .._problem import BaseProblem
 from .._result import Result
 from .lock import FolderLock
 from .plan import Batch
@@ -18,7 +20,9 @@ _SYNC_SECONDS = 0.2
 class Store:
     """Opens `folder` for `wanted`, taking over the stored seed if `any_seed`."""
 
-    def __init__(self, folder: Path, wanted: Manifest, any_seed: bool) -> None:
+    def __init__(
+        self, folder: Path, wanted: Manifest, problems: list[BaseProblem], any_seed: bool
+    ) -> None:
         folder.mkdir(parents=True, exist_ok=True)
         visible = [path for path in folder.iterdir() if not path.name.startswith(".")]
         if visible and not (folder / MANIFEST).exists():
@@ -31,8 +35,12 @@ class Store:
                 found = Manifest.read(folder)
                 if any_seed:
                     self.manifest = dataclasses.replace(wanted, seed=found.seed)
-                _check_extends(folder, found, self.manifest)
                 self.stored = list(read_runs(folder, found))
+                for difference in _differences(found, self.manifest, problems, self.stored):
+                    raise ValueError(
+                        f"{folder} holds a different experiment: {difference}; "
+                        "match it to resume, or use another output"
+                    )
             replace_file(folder / MANIFEST, self.manifest.to_bytes())
             self._file = (folder / RUNS).open("a+b", buffering=0)
             self._drop_torn_line()
@@ -77,17 +85,30 @@ class Store:
         self._file.truncate(end)
 
 
-def _check_extends(folder: Path, found: Manifest, wanted: Manifest) -> None:
+def _differences(
+    found: Manifest, wanted: Manifest, problems: list[BaseProblem], stored: list[tuple[int, Result]]
+) -> Iterator[str]:
     """The same experiment may come back with more runs, problems or algorithms."""
-    differences = [
-        f"{name}={getattr(found, name)}"
-        for name in ("seed", "budget", "simulate")
-        if getattr(found, name) != getattr(wanted, name)
-    ]
-    differences += [f"the problem {p}" for p in found.problems if p not in wanted.problems]
-    differences += [f"the algorithm {a}" for a in found.algorithms if a not in wanted.algorithms]
-    if differences:
-        raise ValueError(
-            f"{folder} holds a different experiment, with {differences[0]}; "
-            "match it to resume, or use another output"
+    for name in ("seed", "budget", "simulate"):
+        if getattr(found, name) != getattr(wanted, name):
+            yield f"it has {name}={getattr(found, name)}"
+    for algorithm in found.algorithms:
+        if algorithm not in wanted.algorithms:
+            yield f"it has the algorithm {algorithm}"
+    given = {(problem._identity.name, problem.n): problem for problem in problems}
+    examples = {(result.problem, result.n): result for _, result in stored}
+    for identity, optimum, fingerprint in found.problems:
+        problem, example = (
+            given.get((identity.name, identity.n)),
+            examples.get((identity.name, identity.n)),
         )
+        if problem is None:
+            yield f"it has the problem {identity}"
+        elif problem._identity != identity:
+            yield f"the content or direction of {identity.name} has changed"
+        elif problem.optimum != optimum:
+            yield f"its {identity.name} has optimum={optimum}"
+        elif example and (
+            change := problem._change_since(fingerprint, example._packed, example.fitness)
+        ):
+            yield change

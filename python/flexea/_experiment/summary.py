@@ -31,11 +31,15 @@ _TEXT_COLUMNS = (0, 2)
 class Summary(tuple[Row, ...]):
     """Named tuples, one per problem and algorithm, that print as a table."""
 
-    def __new__(cls, results: Iterable[Result]) -> "Summary":
-        return super().__new__(cls, map(summarise, by_cell(results).values()))
+    _missing: int
+
+    def __new__(cls, results: Iterable[Result], missing: int) -> "Summary":
+        summary = super().__new__(cls, map(summarise, by_cell(results).values()))
+        summary._missing = missing
+        return summary
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return tuple.__new__, (Summary, tuple(self))
+        return tuple.__new__, (Summary, tuple(self)), vars(self)
 
     def __repr__(self) -> str:
         table = [_HEADINGS, *map(_cells, self)]
@@ -62,8 +66,13 @@ class Summary(tuple[Row, ...]):
 
     def _notes(self) -> list[str]:
         notes = []
+        if self._missing:
+            notes.append(f"Incomplete: {self._missing} runs are missing, and long runs end last.")
         if any(row.success_rate < 1 for row in self):
-            notes.append("Runs were cut off: a mean needs all runs to finish, a median over half.")
+            notes.append(
+                "Runs that reach no known optimum count as cut off. "
+                "A mean needs all runs to finish, and a median over half."
+            )
         if any(row.simulated for row in self):
             notes.append("These evaluations were simulated, not performed.")
         return notes

@@ -30,9 +30,9 @@ class Job:
     seeds: list[int]
     budget: int | None
     simulate: bool
-    # The first seed's run so far, without its algorithm, which the worker has already.
+    # The first seed's run so far, if it was begun in an earlier job.
     unfinished: Snapshot | None
-    seconds: float = SLICE_SECONDS
+    seconds: float
 
 
 def work(job: Job, problem: BaseProblem, algorithm: Algorithm) -> Report:

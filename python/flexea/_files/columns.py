@@ -1,7 +1,7 @@
 """Which columns of an edge list hold the ends and the weight."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from .numbers import is_number
 from .table import Hints, Row
@@ -10,7 +10,6 @@ _END_NAMES = [
     ("source", "target"),
     ("source", "destination"),
     ("from", "to"),
-    ("fromnode", "tonode"),
     ("node1", "node2"),
     ("nodea", "nodeb"),
     ("src", "dst"),
@@ -19,6 +18,10 @@ _END_NAMES = [
     ("tail", "head"),
     ("u", "v"),
 ]
+_WEIGHT_NAMES = {"weight", "w", "cost", "distance", "dist", "length", "km", "time", "capacity"}
+_ID_NAMES = {"id", "edge", "edgeid", "index", "key"}
+# Such as "$15" or "1.5 km": not a weight as it stands, but perhaps meant as one.
+_QUANTITY = re.compile(r"[^\w\s]?\s?[-+]?\d[\d.,]*\s?\D{0,8}")
 _SAMPLE = 1000
 
 
@@ -66,10 +69,12 @@ class Columns:
         )
 
     def _leading_ends(self, free: list[int], weight: int | None) -> list[int]:
-        """The first two columns, unless they look unrelated and there are others to choose."""
+        """The first two columns that may be ends, unless they look unrelated among others."""
+        plausible = [c for c in free if self.keys[c] not in _WEIGHT_NAMES | _ID_NAMES]
+        free = plausible if len(plausible) >= 2 else free
         if self.has_header and len(free) > (3 if weight is None else 2):
             us, vs = (set(self._cells(column)) for column in free[:2])
-            if us.isdisjoint(vs) or self.keys[free[0]] in ("id", "edge", "edgeid", "index"):
+            if us.isdisjoint(vs):
                 raise ValueError(
                     f"an edge's ends could be any two of the columns {self._listed(free)}; "
                     "choose with nodes=(first, second) (--nodes FIRST SECOND)"
@@ -77,19 +82,19 @@ class Columns:
         return free[:2]
 
     def _only_numeric(self, free: list[int]) -> int | None:
-        numeric = numeric_columns(self.rows, len(self.names))
+        free = [column for column in free if self.keys[column] not in _ID_NAMES]
+        numeric = numeric_columns(self.rows, len(self.names), _is_quantity)
         candidates = [column for column in free if column in numeric]
         if len(candidates) > 1:
-            likely = [c for c in candidates if self.keys[c] in ("distance", "cost", "length")]
+            likely = [column for column in candidates if self.keys[column] in _WEIGHT_NAMES]
             example = self.names[(likely or candidates)[0]]
             raise ValueError(
                 f"the weight could be any of the columns {self._listed(candidates)}; choose one, "
                 f'such as weight="{example}" (--weight {example})'
             )
-        # Text such as "5 km" must be refused as a weight, not passed over.
-        with_digits = [c for c in free if any(re.search(r"\d", cell) for cell in self._cells(c))]
-        only_one = free if len(free) == 1 else []
-        return next(iter(candidates or with_digits or only_one), None)
+        # A column that should hold weights must be refused if it does not, not passed over.
+        expected = [c for c in free if self.keys[c] in _WEIGHT_NAMES or not self.has_header]
+        return next(iter(candidates or expected), None)
 
     def _cells(self, column: int) -> Iterator[str]:
         return (cells[column] for _, cells in self.rows if column < len(cells))
@@ -104,18 +109,24 @@ def _key(name: str) -> str:
 
 def named_ends(cells: list[str]) -> list[int]:
     """The two columns that a header calls the ends, if it uses common names."""
-    keys = [_key(cell) for cell in cells]
+    keys = [re.sub(r"(?<=.)(node|vertex)?(id)?$", "", _key(cell)) for cell in cells]
     pair = next((pair for pair in _END_NAMES if set(pair) <= set(keys)), ())
     return [keys.index(name) for name in pair]
 
 
-def numeric_columns(rows: list[Row], width: int) -> set[int]:
+def _is_quantity(cell: str) -> bool:
+    return is_number(cell) or _QUANTITY.fullmatch(cell) is not None
+
+
+def numeric_columns(
+    rows: list[Row], width: int, is_numeric: Callable[[str], bool] = is_number
+) -> set[int]:
     """The columns in which at least half of the filled cells are numbers."""
     votes = [0] * width
     numbers: set[int] = set()
     for _, cells in rows[-_SAMPLE:]:
         for column, cell in enumerate(cells[:width]):
-            if is_number(cell):
+            if is_numeric(cell):
                 votes[column] += 1
                 numbers.add(column)
             elif cell:

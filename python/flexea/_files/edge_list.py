@@ -26,6 +26,8 @@ def read_edge_list(table: Table, hints: Hints) -> Iterable[tuple[Hashable, Hasha
     rows = table.rows[start:]
     if not rows:
         raise ValueError("the file has a header but no edges; it may be truncated")
+    if header and len(rows) > 2 and header[-len(rows) :] == [cells[0] for _, cells in rows]:
+        raise ValueError("this is an adjacency matrix; pass it as a SciPy sparse matrix instead")
     columns = Columns(header, rows, table.width)
     first, second, weight = columns.choose(hints)
     needed = max(first, second, weight or 0) + 1
@@ -65,6 +67,8 @@ def _find_start(table: Table, hints: Hints) -> tuple[int, list[str] | None]:
         return 2 * numbers > len(numeric) if numeric else len(cells) >= width
 
     start = next((i for i, (_, cells) in enumerate(rows) if is_edge(cells)), len(rows))
+    if start and len(rows[start - 1][1]) == width - 1 > 2 and named_ends(rows[start - 1][1]):
+        return start, ["", *rows[start - 1][1]]  # R leaves its row names without a heading.
     headers = [i for i in range(start) if len(rows[i][1]) >= width]
     if headers and hints.header is not False:
         # Only with white space is a title likely to have as many cells as the table.
@@ -78,7 +82,10 @@ def _find_start(table: Table, hints: Hints) -> tuple[int, list[str] | None]:
     if hints.header or (not numeric and (by_name or named_ends(cells))):
         return start + 1, cells
     others = rows[start + 1 :]
-    if not numeric and others and not any(end in row for _, row in others for end in cells[:2]):
+    # pandas numbers the columns that have no names.
+    numbered = table.delimiter == "," and cells == [str(i) for i in range(width)]
+    strangers = cells[:1] if numbered else [] if numeric else cells[:2]
+    if strangers and others and not any(end in row[:2] for _, row in others for end in strangers):
         raise LineError(
             line,
             f"{brief(cells)} could be a header or an edge; settle it with header=True or "

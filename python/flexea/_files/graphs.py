@@ -16,6 +16,7 @@ Rows = Iterable[tuple[Any, Any, Any]]
 _Entry = tuple[int, list[str]]
 
 _DIMACS = re.compile(r"\s*p\s+[a-z]+\s+[-+]?\d+\s+[-+]?\d+", re.IGNORECASE)
+_NETWORKX_DATA = re.compile(r" \{(?:'weight': ([^,{}]+))?\}\s*$")
 _STEINLIB = re.compile(r"\s*(33d32945\b|section\s+(graph|comments?)\s*$)", re.IGNORECASE)
 
 
@@ -29,7 +30,11 @@ def read_graph(
             return _read_steinlib(lines, hints)
         if _DIMACS.match(text):
             return _read_dimacs(lines, index, hints)
-    table = split_table(lines)
+    if lines[0].lower().startswith("%%matrixmarket"):
+        raise LineError(1, "this is MatrixMarket; read it with scipy.io.mmread and pass the matrix")
+    table = split_table(
+        [_NETWORKX_DATA.sub(r" \1", text) if "{" in text else text for text in lines]
+    )
     if all(cells[0].lower() == "c" for _, cells in table.rows) and table.delimiter is None:
         raise ValueError("the file holds only DIMACS comments; it may be truncated")
     start = _gset_header(table, hints)

@@ -5,6 +5,9 @@ from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
 from .. import _checks, _encoding
 from ._weights import Weights
 
@@ -30,6 +33,11 @@ class Graph:
             raise TypeError("graph must be the graph itself; read a file with .from_file(path)")
         if hasattr(graph, "itertuples"):
             graph = graph.itertuples(index=False)
+        if isinstance(graph, np.ndarray) and _looks_like_a_matrix(graph):
+            raise ValueError(
+                "graph looks like an adjacency matrix; wrap it in scipy.sparse.coo_array, "
+                "or use .tolist() if it does hold rows of (u, v, weight)"
+            )
         if not isinstance(graph, Iterable):
             raise TypeError(
                 "graph must be rows of (u, v, weight), a NetworkX graph or a SciPy sparse matrix, "
@@ -85,6 +93,10 @@ def _merge_arcs(rows: Iterable[tuple[int, int, Any]]) -> tuple[list[int], list[A
         ends += (u, v)
         weights.append(weight)
     return ends, weights
+
+
+def _looks_like_a_matrix(array: NDArray[Any]) -> bool:
+    return array.ndim == 2 and np.array_equal(array, array.T) and not array.diagonal().any()
 
 
 def _row(row: Any) -> Row:

@@ -2,6 +2,7 @@
 
 use std::hint::select_unpredictable;
 
+use crate::combinatorics::precise_sum;
 use crate::random::{Stream, threshold, wide_product};
 
 #[derive(Clone, Copy)]
@@ -36,7 +37,7 @@ impl AliasTable {
             columns.push(full(rate));
             heights.push(weight);
         }
-        let (count, total) = (heights.len(), heights.iter().sum::<f64>());
+        let (count, total) = (heights.len(), precise_sum(heights));
         if count == 0 {
             columns.push(full(1));
         }
@@ -86,7 +87,7 @@ impl RateTable {
     /// `weights[i]` belongs to the rate `first + i`.
     pub fn new(first: u32, weights: &[f64]) -> Self {
         let (head, tail) = weights.split_at(weights.len().min(HEAD_RATES));
-        let rest = (TAIL, tail.iter().sum());
+        let rest = (TAIL, precise_sum(tail));
         Self {
             head: AliasTable::new((first..).zip(head.iter().copied()).chain([rest])),
             tail: AliasTable::new((first + head.len() as u32..).zip(tail.iter().copied())),

@@ -36,6 +36,11 @@ pub trait Objective: Send {
     /// Whether the current string is at least as good as `goal`.
     fn reaches(&mut self, x: &[bool], goal: &Self::Fitness) -> Result<bool, Self::Error>;
 
+    /// The most evaluations between two readings of the clock, in case they turn slow.
+    fn longest_stride(&self) -> u64 {
+        u64::MAX
+    }
+
     /// Not for overriding: it gives a trait object a loop compiled for its concrete type.
     fn iterate(&mut self, search: &mut Search, count: u64) -> Result<Event, Self::Error> {
         search.iterate(self, count)

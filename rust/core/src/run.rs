@@ -62,7 +62,7 @@ impl<O: Objective + ?Sized> Run<O> {
         if let Some(stop) = self.goal_reached(limits)? {
             return Ok(stop);
         }
-        let start = Instant::now();
+        let (start, longest) = (Instant::now(), self.objective.longest_stride());
         let (mut elapsed, mut stride) = (Duration::ZERO, 1u64);
         while self.search.evaluations() < limits.budget {
             let end = limits.budget.min(self.search.evaluations() + stride);
@@ -80,8 +80,11 @@ impl<O: Objective + ?Sized> Run<O> {
             if elapsed >= slice && self.search.evaluations() < limits.budget {
                 return Ok(Stop::Paused);
             }
-            stride =
-                if elapsed - before < CLOCK_INTERVAL { 2 * stride } else { stride.div_ceil(2) };
+            stride = if elapsed - before < CLOCK_INTERVAL {
+                longest.min(2 * stride)
+            } else {
+                stride.div_ceil(2)
+            };
         }
         Ok(Stop::Budget)
     }

@@ -73,12 +73,18 @@ impl Fitness {
 pub struct Caller {
     pub arrays: Arrays,
     bytes: Option<Mirror>,
+    /// A compiled delta gets a copy, which it cannot turn against the search.
+    flips: Vec<u32>,
 }
 
 impl Caller {
     pub fn new(fitness: &Bound<'_, Fitness>) -> Self {
         let Fitness { dtype, format, .. } = fitness.get();
-        Self { arrays: Arrays::new(dtype.clone_ref(fitness.py()), *format), bytes: None }
+        Self {
+            arrays: Arrays::new(dtype.clone_ref(fitness.py()), *format),
+            bytes: None,
+            flips: Vec::new(),
+        }
     }
 
     /// The value of `x` with `flips` applied.
@@ -100,7 +106,7 @@ impl Caller {
                     let function = std::mem::transmute::<usize, CompiledFitness>(code);
                     function(bytes, x.len() as i64, data as *mut c_void)
                 };
-                Number::from_float(value).map(Value::Scalar)
+                returned(value).map(Value::Scalar)
             }
         }
     }
@@ -121,13 +127,14 @@ impl Caller {
             }),
             Function::Compiled(code, data) => {
                 let bytes = self.show_bytes(x, &[])?;
+                flips.clone_into(&mut self.flips);
                 // SAFETY: the package has checked the signature, and both lengths are right.
-                Number::from_float(unsafe {
+                returned(unsafe {
                     let function = std::mem::transmute::<usize, CompiledDelta>(code);
                     function(
                         bytes,
                         x.len() as i64,
-                        flips.as_ptr(),
+                        self.flips.as_mut_ptr(),
                         flips.len() as i64,
                         data as *mut c_void,
                     )
@@ -152,4 +159,11 @@ impl Caller {
         bytes.show(x, flips)?;
         Ok(bytes.data())
     }
+}
+
+#[inline(always)]
+fn returned(value: f64) -> Result<Number, Fault> {
+    let advice = "is nan (NaN): the compiled function returned that, or raised an exception, \
+                  which shows if it is passed without flexea.compiled";
+    if value.is_nan() { Err(Fault::wrong_value(advice.into())) } else { Ok(Number::Float(value)) }
 }

@@ -231,6 +231,10 @@ impl Objective for UserObjective {
         self.caller.follow(&[]);
     }
 
+    fn longest_stride(&self) -> u64 {
+        if self.calls_python() { 8 } else { 64 }
+    }
+
     fn fitness(&self) -> Value {
         self.current.value.clone()
     }

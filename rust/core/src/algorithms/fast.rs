@@ -20,6 +20,7 @@ pub struct Fast(Arc<Tables>);
 
 struct Tables {
     n: usize,
+    beta: f64,
     /// The chance of strength a is at index a - 1.
     strengths: Vec<f64>,
     /// The rates that the small strengths give, and [`TAIL`] for the large strengths.
@@ -42,7 +43,7 @@ impl Fast {
         let folded = AliasTable::new((0..).zip(rates).chain([(TAIL, large.iter().sum())]));
         let large_strengths = AliasTable::new((small.len() as u32 + 1..).zip(large.to_vec()));
         let known_chances = Mutex::default();
-        Self(Arc::new(Tables { n, strengths, folded, large_strengths, known_chances }))
+        Self(Arc::new(Tables { n, beta, strengths, folded, large_strengths, known_chances }))
     }
 }
 
@@ -65,7 +66,7 @@ impl Tables {
             let ln_chance = ln_binomial + rate as f64 * p.ln() + (n - rate) as f64 * (-p).ln_1p();
             self.strengths[strength - 1] * ln_chance.exp()
         };
-        let peak = rate.clamp(1, self.strengths.len());
+        let peak = ((rate as f64 - self.beta) as usize).clamp(1, self.strengths.len());
         sum_falling((1..=peak).rev().map(term))
             + sum_falling((peak + 1..=self.strengths.len()).map(term))
     }

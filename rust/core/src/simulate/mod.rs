@@ -179,11 +179,14 @@ impl<'a, P: Skip> Simulation<'a, P> {
         if (self.found_at + self.waited + wait.failures).is_infinite() {
             return Err(Stop::Never);
         }
+        if wait.cycled {
+            self.record_archive();
+        }
         self.waited += wait.failures;
+        self.record_archive();
         if wait.failures >= limit {
             return Err(Stop::Budget);
         }
-        self.record_archive();
         if wait.ends_in_event {
             let (rate, level) = odds.draw_event(&self.policy, &mut self.generator);
             self.select(rate, level);

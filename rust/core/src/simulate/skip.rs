@@ -10,6 +10,8 @@ pub struct Wait {
     pub failures: f64,
     /// Whether the next iteration is an event. If not, the policy changed or the limit was met.
     pub ends_in_event: bool,
+    /// Whether the policy went through cycles, and now shows a random moment of one.
+    pub cycled: bool,
 }
 
 /// A rate's probability is the sum of a steady part and a varying one.
@@ -40,7 +42,7 @@ pub trait Skip: Policy {
         if failures.is_finite() {
             self.fail_often(failures);
         }
-        Wait { failures, ends_in_event: until_event < deadline }
+        Wait { failures, ends_in_event: until_event < deadline, cycled: false }
     }
 
     /// For the rates 0..=n, which can still occur without an improvement. `None` if unknown now.

@@ -16,6 +16,7 @@ use crate::simulate::{Odds, Wait};
 const IGNORED: f64 = 1e-9;
 /// Cycles are skipped only if the mean wait spans this many of the longest.
 const MIN_CYCLES: f64 = 1000.0;
+const ATTEMPTS: usize = 10_000;
 /// A climb that is less likely than this per cycle counts as one that never happens.
 const HOPELESS: f64 = 1e-15;
 
@@ -36,12 +37,13 @@ fn stages(flex: &Flex) -> impl Iterator<Item = Stage> {
     (1..=flex.counters.len() as u32).map(move |rate| {
         let frequency = bounds.slack + bounds.lower(rate);
         let failures = bounds.count(rate).ceil().max(1.0);
-        let length = (bounds.count(rate) / frequency).ceil().max(1.0);
+        let patience = if frequency > 0.0 { bounds.count(rate) / frequency } else { f64::INFINITY };
+        let length = patience.ceil().max(1.0);
         let margin = (mean + (failures / frequency - length)).max(0.0);
         least += failures;
         mean += failures / frequency;
         variance += failures * (1.0 - frequency) / (frequency * frequency);
-        let blocked = least >= length || failures.is_infinite();
+        let blocked = least >= length || mean.is_infinite();
         let escape = if blocked { 0.0 } else { (-margin * margin / (2.0 * variance)).exp() };
         Stage { rate, length, escape }
     })
@@ -90,7 +92,7 @@ pub(super) fn skip(
 ) -> Option<Wait> {
     let fresh = flex.stagnation == 0.0 && flex.archive.rates().eq([1]);
     let chance = odds.steady_chance();
-    if flex.reset != Reset::Repeat || !fresh || chance == 0.0 || flex.bounds.slack == 0.0 {
+    if flex.reset != Reset::Repeat || !fresh || chance == 0.0 {
         return None;
     }
     let longest = longest_cycle(flex, odds, 1.0 / chance)?;
@@ -98,21 +100,26 @@ pub(super) fn skip(
         return None;
     }
 
-    // The state at the event is that of a cycle, given that the event falls into it.
-    // In continuous time a cycle may last a little longer than its length.
-    let window = longest + 10.0 * longest.sqrt() + 50.0;
-    'cycle: loop {
-        let within = generator.random::<f64>() * (-chance * window).exp_m1();
-        let mut horizon = -within.ln_1p() / chance;
-        loop {
-            let stretch = flex.race(odds, horizon, f64::INFINITY, generator);
-            match stretch.cause {
-                Cause::Expiry => horizon -= stretch.duration,
-                Cause::Reset => continue 'cycle,
-                Cause::Horizon | Cause::Limit => break 'cycle,
-            }
-        }
+    // Giving up leaves a fresh cycle, and lets the caller look for Ctrl-C before the next try.
+    if !(0..ATTEMPTS).any(|_| ends_in_cycle(flex, odds, longest, generator)) {
+        return None;
     }
     let failures = geometric(chance, generator);
-    Some(Wait { failures: failures.min(limit), ends_in_event: failures < limit })
+    Some(Wait { failures: failures.min(limit), ends_in_event: failures < limit, cycled: true })
+}
+
+/// Runs a cycle up to a random event, and says whether it lasted that long. If so, the state
+/// is that of a cycle given that the event falls into it.
+fn ends_in_cycle(flex: &mut Flex, odds: &Odds, longest: f64, generator: &mut Generator) -> bool {
+    // In continuous time a cycle may last a little longer than its length.
+    let (window, chance) = (longest + 10.0 * longest.sqrt() + 50.0, odds.steady_chance());
+    let within = generator.random::<f64>() * (-chance * window).exp_m1();
+    let mut horizon = -within.ln_1p() / chance;
+    loop {
+        let stretch = flex.race(odds, horizon, f64::INFINITY, generator);
+        match stretch.cause {
+            Cause::Expiry => horizon -= stretch.duration,
+            cause => return cause != Cause::Reset,
+        }
+    }
 }

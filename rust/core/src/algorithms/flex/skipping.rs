@@ -77,7 +77,7 @@ impl Flex {
             self.start_over();
             return Stretch { cause: Cause::Reset, failures: until_reset, duration };
         }
-        if failures >= limit {
+        if failures > limit {
             return Stretch { cause: Cause::Limit, failures: limit, duration };
         }
         self.stagnation += failures;
@@ -104,7 +104,11 @@ impl Skip for Flex {
         }
         let horizon = exponential(odds.event_chance(self), generator);
         let stretch = self.race(odds, horizon, limit, generator);
-        Wait { failures: stretch.failures, ends_in_event: stretch.cause == Cause::Horizon }
+        Wait {
+            failures: stretch.failures,
+            ends_in_event: stretch.cause == Cause::Horizon,
+            cycled: false,
+        }
     }
 
     fn usable_rates(&self, n: usize) -> Option<Vec<bool>> {

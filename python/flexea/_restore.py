@@ -1,0 +1,46 @@
+"""From a checkpoint to a run, if it is a run of the problem at hand."""
+
+from . import _checkpoint, _encoding
+from ._checkpoint import Snapshot
+from ._problem import BaseProblem, Identity, ToldProblem
+from ._run import Run
+from ._settings import Settings
+from .problems._builtin import BuiltinProblem
+
+
+def restore(snapshot: Snapshot, problem: BaseProblem | None, source: object) -> Run:
+    stored = snapshot.problem
+    if problem is not None and not _fits(stored, problem):
+        renamed = f" (if it was only renamed, pass name={stored.name!r})"
+        edited = ", whose content differs" if str(stored) == str(problem._identity) else ""
+        hint = edited if stored.digest else renamed
+        raise ValueError(
+            f"the checkpoint {source} belongs to a different problem: {stored}, not this "
+            f"{problem._identity}{hint}; pass that problem or use another path"
+        )
+    if problem is not None:
+        change = problem._change_since(snapshot.fingerprint, snapshot.x, snapshot.fitness)
+        if change:
+            raise ValueError(
+                f"the checkpoint {source} belongs to a different problem, as {change}; "
+                "restore the function or use another path"
+            )
+    try:
+        if problem is None and snapshot.recipe is not None:
+            problem = Settings._from_recipe(snapshot.recipe)
+            if not isinstance(problem, BaseProblem) or not _fits(stored, problem):
+                raise ValueError("its problem contradicts itself")
+        told = snapshot.asked and isinstance(problem, BuiltinProblem)
+        return Run.resume(
+            snapshot,
+            problem or ToldProblem(stored, snapshot.dtype, snapshot.fingerprint),
+            told=told,
+        )
+    except _encoding.DAMAGE as error:
+        raise _checkpoint.damaged(source, error) from None
+
+
+def _fits(stored: Identity, problem: BaseProblem) -> bool:
+    """A run that was only ever told its values fits any problem of its size and direction."""
+    start = 1 if stored.name == ToldProblem.UNNAMED else 0
+    return stored.key[start:] == problem._identity.key[start:]
