@@ -179,7 +179,7 @@ def spanning_trees(effort: Effort, figure: Figure) -> str:
             m, preset = graph.n, FlexEA.for_mst(graph.n)
             first = np.asarray(preset.lower_bounds)[0]
             bounds[m] = m * m / 2 * (1 + math.log(m * (m + 1) / 2)) / (1 - first)
-            results = effort.runs(graph, [preset, *others.values()], 50, simulate=False)
+            results = effort.runs(graph, [preset, *others.values()], 30, simulate=False)
             rows.append([title, m, bounds[m] / m**2, *means(results, m**2)])
             drawn += [
                 replace(r, problem=title, algorithm=r.algorithm.replace(f"({m})", "(m)"))
@@ -195,12 +195,12 @@ def two_rates(effort: Effort, figure: Figure) -> str:
     """The archive during one run on TwoRates, under each reset rule"""
     sizes, rows = effort.sizes(16, 256, 4096, 65_536), []
     for n in sizes:
-        results = effort.runs(problems.TwoRates(n), EVERYONE.values(), 60 if n > 5000 else 400)
+        results = effort.runs(problems.TwoRates(n), EVERYONE.values(), 40 if n > 5000 else 200)
         rows.append([n, n**4.5, *means(results)])
     figure.set_figheight(7)
     problem, reuse = problems.TwoRates(sizes[-1]), []
     for (top, bottom), (name, algorithm) in zip(figure.subplots(2, 2).T, FLEX.items(), strict=True):
-        seeds = range(3 if effort.quick else 40)
+        seeds = range(3 if effort.quick else 20)
         runs = [flexea.simulate(problem, algorithm, seed=seed, trace=True) for seed in seeds]
         plot.archive(runs[1], top)
         plot.archive(runs[1], bottom).set(xscale="linear", title="the same run on a linear axis")

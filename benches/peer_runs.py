@@ -25,7 +25,7 @@ class Meter:
         self.first_call = self.solved = math.inf
 
     def evaluate(self, x: Array) -> Any:
-        value = self.function(x)
+        value = int(self.function(x))
         self.calls += 1
         if self.calls == 1:
             self.first_call = time.perf_counter()
@@ -78,8 +78,7 @@ def nevergrad(meter: Meter, seed: int) -> None:
     """Its discrete (1+1) algorithm on an integer array, which is much lighter than a Choice."""
     import nevergrad as ng
 
-    start = np.random.default_rng(seed).integers(0, 2, meter.n)
-    space = ng.p.Array(init=start).set_bounds(0, 1).set_integer_casting()
+    space = ng.p.Array(shape=(meter.n,), lower=0, upper=1).set_integer_casting()
     space.random_state.seed(seed)
     optimizer = ng.optimizers.DiscreteOnePlusOne(space, budget=10**9)
     while meter.running:

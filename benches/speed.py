@@ -12,9 +12,11 @@ import flexea
 import full_evaluations
 import loops
 from flexea import problems
-from harness import DATA, evaluations_of, main, seconds, side_by_side, table, verdict
+from harness import DATA, evaluations_of, main, side_by_side, table, verdict
 
 N = 1000
+# The evaluations that a full re-evaluation is given; a whole run would take it an hour.
+SHORT = 300_000
 Work = Callable[[int], object]
 
 
@@ -30,6 +32,7 @@ def jump() -> str:
             evaluations_of(problems.Jump(n, 6)),
             loops.numba_loop(n, judge),
             loops.numba_loop(n, judge, loops.inline_random),
+            duration=1,
         )
         rows.append(
             [n, ours, careful, *verdict(careful / ours, at_least=target), inline, inline / ours]
@@ -80,26 +83,29 @@ def instances() -> str:
     tree = problems.MST.from_file(DATA / "mst/rome99.gr")
     cut = problems.MaxCut.from_file(DATA / "maxcut/G1.txt")
     formula = problems.MaxSAT.from_file(DATA / "cnf/bf0432-007.cnf")
+    plain_tree, preset = full_evaluations.mst(tree), flexea.FlexEA.for_mst(tree.n)
     rows = []
     for problem, full, algorithm, target in [
-        (tree, full_evaluations.mst(tree), flexea.FlexEA.for_mst(tree.n), 100),
-        (tree, full_evaluations.mst(tree), flexea.FlexEA(), 100),
+        (tree, plain_tree, preset, 100),
+        (tree, plain_tree, flexea.FlexEA(), 100),
         (cut, full_evaluations.max_cut(cut), flexea.FlexEA(), 20),
         (formula, full_evaluations.max_sat(formula), flexea.FlexEA(), 20),
     ]:
-        budget = 1_000_000
-        fast, plain = (
-            flexea.solve(p, algorithm, budget=budget, seed=1, progress=False)
-            for p in (problem, full)
-        )
-        if not np.array_equal(fast.x, plain.x):
+        run = partial(flexea.solve, algorithm=algorithm, seed=1, progress=False)
+        short, plain = run(problem, budget=SHORT), run(full, budget=SHORT)
+        if not np.array_equal(short.x, plain.x):
             raise AssertionError(f"the two runs on {problem} differ")
-        ours = statistics.median(
-            seconds(partial(evaluations_of(problem, algorithm), budget)) for _ in range(5)
-        )
-        times = [1e9 * taken / budget for taken in (ours, plain.seconds)]
-        rows.append([problem, algorithm, *times, *verdict(plain.seconds / ours, at_least=target)])
-    return table(["problem", "algorithm", "ns", "full evaluation, ns", "ratio", "target", ""], rows)
+        long = run(problem, budget=10**8 if problem is tree else 10**7)
+        start, whole, baseline = (1e9 * r.seconds / r.evaluations for r in (short, long, plain))
+        ratios = [
+            baseline / start,
+            long.evaluations,
+            whole,
+            *verdict(baseline / whole, at_least=target),
+        ]
+        rows.append([problem, algorithm, baseline, start, *ratios])
+    headings = ["problem", "algorithm", "full evaluation, ns", f"first {SHORT:,}, ns", "ratio"]
+    return table([*headings, "long run", "ns", "ratio", "target", ""], rows)
 
 
 def experiments() -> str:

@@ -83,7 +83,8 @@ impl<W: Weight> Problem for MaxCut<W> {
     fn follow(self: Arc<Self>, x: &[bool]) -> Box<NativeObjective> {
         let gain = |u| self.neighbours(u).map(|&(v, weight)| edge_gain(x, u, v, weight)).sum();
         let gains = (0..x.len() as u32).map(gain).collect();
-        Box::new(Cut { weight: self.score(x).value, gains, change: 0, graph: self })
+        let signs = vec![W::zero(); x.len()];
+        Box::new(Cut { weight: self.score(x).value, gains, signs, change: 0, graph: self })
     }
 }
 
@@ -92,6 +93,8 @@ struct Cut<W> {
     weight: i128,
     /// What the cut gains if this vertex alone changes sides.
     gains: Vec<W>,
+    /// While judging, 1 or -1 for the side of a flipped vertex. Otherwise 0.
+    signs: Vec<W>,
     change: i128,
 }
 
@@ -105,17 +108,14 @@ impl<W: Weight> Follower for Cut<W> {
         if alone.into() < -most_miscounted {
             return Ordering::Less;
         }
+        let sign = |vertex: u32| select_unpredictable(x[vertex as usize], W::one(), -W::one());
+        mutation.drawn().iter().for_each(|&u| self.signs[u as usize] = sign(u));
         let mut inside = W::zero();
         for &u in mutation.drawn() {
-            for &(v, weight) in self.graph.forward.of(u) {
-                inside += edge_gain(
-                    x,
-                    u,
-                    v,
-                    select_unpredictable(mutation.contains(v), weight, W::zero()),
-                );
-            }
+            let edges = self.graph.forward.of(u).iter();
+            inside += sign(u) * edges.map(|&(v, weight)| weight * self.signs[v as usize]).sum();
         }
+        mutation.drawn().iter().for_each(|&u| self.signs[u as usize] = W::zero());
         self.change = alone.into() - 2 * inside.into();
         self.change.cmp(&0)
     }
