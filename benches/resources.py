@@ -118,6 +118,7 @@ except KeyboardInterrupt: print(time.time(), flush=True)"""
     rows = []
     for name, setup, call, target in [
         ("Jump(1000, 9)", "", "solve(Jump(1000, 9))", 0.1),
+        ("OneMax(10^6)", "o = Optimizer(OneMax(10**6))", "o.run()", 0.1),
         ("OneMax(10^7)", "o = Optimizer(OneMax(10**7))", "o.run()", 0.1),
         ("a callback written in C", "", "maximize(len, 1000, budget=1e15)", 0.1),
         ("a simulation", "", "simulate(OneMax(10**6))", 0.1),
