@@ -1,6 +1,6 @@
 """Feeds damaged files to every reader, which must accept them or refuse them by name.
 
-Run `python tests/fuzz.py SECONDS` for a long session under a cap on memory and on each case's time.
+Run `python tests/fuzz.py SECONDS` to fuzz for longer, under caps on memory and time.
 """
 
 import gzip

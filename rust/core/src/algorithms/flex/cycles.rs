@@ -16,6 +16,7 @@ use crate::simulate::{Odds, Wait};
 const IGNORED: f64 = 1e-9;
 /// Cycles are skipped only if the mean wait spans this many of the longest.
 const MIN_CYCLES: f64 = 1000.0;
+/// Cycles tried in one go for one that the event falls into.
 const ATTEMPTS: usize = 10_000;
 /// A climb that is less likely than this per cycle counts as one that never happens.
 const HOPELESS: f64 = 1e-15;
