@@ -24,7 +24,7 @@ class FlexEA(Algorithm):
         lower_bounds: The least probability of each rate (the paper's l); index 0 is rate 1.
         count_bounds: The failures after which each rate leaves the archive (the paper's C).
         reset: "repeat" is the algorithm as printed. "once" resets the archive at most once
-            per improvement, which crosses gaps of three or more bits much sooner.
+            per improvement, which crosses the gap of Jump much sooner.
     """
 
     beta: float = 1.5
