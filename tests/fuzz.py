@@ -96,7 +96,7 @@ def instance(folder, dice):
     kind = dice.choice([MST, MaxCut, MaxSAT])
     content = damage_bytes(dice.choice(FORMULAS if kind is MaxSAT else GRAPHS), dice)
     if dice.random() < 0.1:
-        packed = bytearray(dice.choice([gzip.compress, lzma.compress])(content))
+        packed = bytearray(dice.choice([gzip.compress(content, mtime=0), lzma.compress(content)]))
         packed[dice.randrange(len(packed))] = dice.randrange(256)
         content = packed
     (folder / "input").write_bytes(content)

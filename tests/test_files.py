@@ -59,7 +59,7 @@ FORMS = {
     "reordered": "".join("{2},{0},{1}\n".format(*line.split(",")) for line in CSV.splitlines()),
     "empty column": CSV.partition("\n")[2].replace(",", ",,"),
     "decomposed accents": CSV.replace("ü", "u\u0308", 1),
-    "gzip": gzip.compress(CSV.encode()),
+    "gzip": gzip.compress(CSV.encode(), mtime=0),
     "xz": lzma.compress(CSV.encode("utf-16")),
     "all at once": (
         "Roads;;\n;;\n" + CSV.replace(",", ";").replace(".", ",").replace("weight", "Weight")
@@ -164,7 +164,7 @@ def test_an_ambiguity_names_the_option_that_settles_it(content, message, options
         (MaxCut, CSV + "Bern,Basel,1,5\n", "line 5"),
         (MaxCut, CSV + 'Bern,"Basel', "line 5: a quote"),
         (MaxCut, "a;b;1,5\nb;c;2.5\n", "line 2: .*decimal mark"),
-        (MaxCut, gzip.compress(CSV.encode())[:-9], "truncated"),
+        (MaxCut, gzip.compress(CSV.encode(), mtime=0)[:-9], "truncated"),
         (MaxCut, lzma.compress(CSV.encode())[:-9], "truncated"),
         (MaxCut, CSV.encode("utf-16")[:-1], "truncated"),
         (MaxCut, b"PK\3\4\0\0" + bytes(range(256)), "not text"),
