@@ -164,19 +164,21 @@ class ToldProblem(BaseProblem):
         self, identity: Identity, dtype: DTypeLike = np.int64, fingerprint: str | None = None
     ) -> None:
         self.n, self.direction, self.optimum = identity.n, identity.direction, None
-        self._stored = identity, np.dtype(dtype), fingerprint
+        self._stored_identity = identity
+        self._stored_dtype = np.dtype(dtype)
+        self._stored_fingerprint = fingerprint
 
     @property
     def _identity(self) -> Identity:
-        return self._stored[0]
+        return self._stored_identity
 
     @property
     def _dtype(self) -> np.dtype[Any]:
-        return self._stored[1]
+        return self._stored_dtype
 
     @property
     def _fingerprint(self) -> str | None:
-        return self._stored[2]
+        return self._stored_fingerprint
 
     def _source(self) -> _core.Fitness:
         minimise = self.direction == "min"

@@ -98,10 +98,8 @@ def _differences(
     given = {(problem._identity.name, problem.n): problem for problem in problems}
     examples = {(result.problem, result.n): result for _, result in stored}
     for identity, optimum, fingerprint in found.problems:
-        problem, example = (
-            given.get((identity.name, identity.n)),
-            examples.get((identity.name, identity.n)),
-        )
+        key = identity.name, identity.n
+        problem, example = given.get(key), examples.get(key)
         if problem is None:
             yield f"it has the problem {identity}"
         elif problem._identity != identity:
