@@ -1,19 +1,30 @@
 //! Choosing exactly r distinct positions, and only as many of them as are asked for.
 
+mod dense;
+
+pub use dense::DenseSubset;
+
 use crate::random::Stream;
+
+/// Even a large mutation draws this many positions one by one, for early rejection.
+const LEADING_DRAWS: usize = 16;
+/// From this rate on, cache misses make drawing one by one the slower way at any n.
+const ALWAYS_DENSE: usize = 1 << 15;
 
 /// The flips of one iteration. The set depends on the rate and the stream alone.
 pub struct Mutation {
     rate: usize,
-    /// How many positions are drawn one by one; the others come from the complement.
+    /// How many positions are drawn one by one; the others come from `dense`.
     one_by_one: usize,
     stream: Stream,
     drawn: usize,
-    /// One slot more than n, because a slot is written before it is known to count.
     positions: Vec<u32>,
     /// A position is chosen if it bears the current stamp, so there is nothing to clear.
     stamps: Vec<u16>,
     stamp: u16,
+    dense: DenseSubset,
+    /// The smallest rate that uses `dense`.
+    dense_from: usize,
 }
 
 impl Mutation {
@@ -23,24 +34,23 @@ impl Mutation {
             one_by_one: 0,
             stream: Stream::default(),
             drawn: 0,
-            positions: vec![0; n + 1],
+            positions: vec![0; n],
             stamps: vec![0; n],
             stamp: 0,
+            dense: DenseSubset::new(n),
+            dense_from: ALWAYS_DENSE.min(2 * LEADING_DRAWS + n / 8),
         }
     }
 
     #[inline]
     pub fn begin(&mut self, rate: u32, stream: Stream) {
-        let n = self.stamps.len();
-        // A mutation uses up to two stamps.
-        if self.stamp >= u16::MAX - 1 {
+        if self.stamp == u16::MAX {
             self.stamps.fill(0);
             self.stamp = 0;
         }
         self.stamp += 1;
         self.rate = rate as usize;
-        // Past n/2 repeats get frequent. A few positions still come first, for early rejection.
-        self.one_by_one = if 2 * self.rate <= n { self.rate } else { self.rate.min(n / 16 + 2) };
+        self.one_by_one = if self.rate < self.dense_from { self.rate } else { LEADING_DRAWS };
         self.stream = stream;
         self.drawn = 0;
     }
@@ -71,10 +81,10 @@ impl Mutation {
     #[inline(always)]
     pub fn all(&mut self) -> &[u32] {
         if self.drawn < self.one_by_one {
-            self.draw_until(self.one_by_one);
+            self.draw_one_by_one();
         }
         if self.drawn < self.rate {
-            self.draw_complement();
+            self.draw_dense();
         }
         self.drawn()
     }
@@ -92,10 +102,10 @@ impl Mutation {
     }
 
     #[inline(always)]
-    fn draw_until(&mut self, count: usize) {
+    fn draw_one_by_one(&mut self) {
         let (mut stream, mut drawn, stamp) = (self.stream, self.drawn, self.stamp);
-        let (positions, stamps) = (&mut self.positions[..count], &mut self.stamps[..]);
-        while drawn < count {
+        let (positions, stamps) = (&mut self.positions[..self.one_by_one], &mut self.stamps[..]);
+        while drawn < positions.len() {
             let position = stream.below(stamps.len());
             positions[drawn] = position as u32;
             drawn += usize::from(std::mem::replace(&mut stamps[position], stamp) != stamp);
@@ -103,23 +113,17 @@ impl Mutation {
         (self.stream, self.drawn) = (stream, drawn);
     }
 
-    /// Draws the n - r positions that stay, and takes all the others.
     #[inline(never)]
-    fn draw_complement(&mut self) {
-        let first = self.drawn;
-        self.draw_until(first + self.stamps.len() - self.rate);
-        let (taken, mut drawn) = (self.stamp, first);
-        self.stamp += 1;
-        for (position, stamp) in self.stamps.iter_mut().enumerate() {
-            let free = *stamp != taken;
-            *stamp = taken + u16::from(free);
-            self.positions[drawn] = position as u32;
-            drawn += usize::from(free);
-        }
-        for &position in &self.positions[..first] {
-            self.stamps[position as usize] = self.stamp;
-        }
-        self.drawn = drawn;
+    fn draw_dense(&mut self) {
+        let (stamps, stamp) = (&mut self.stamps[..], self.stamp);
+        let (taken, free) = self.positions[..self.rate].split_at_mut(self.drawn);
+        self.dense.draw(free.len(), taken, |position| stamps[position] == stamp, self.stream);
+        let mut filled = 0;
+        self.dense.for_each(|position| {
+            (free[filled], stamps[position]) = (position as u32, stamp);
+            filled += 1;
+        });
+        self.drawn = self.rate;
     }
 }
 
