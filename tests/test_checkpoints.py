@@ -137,6 +137,25 @@ def resealed(content, change):
     return f"flexea-checkpoint 1 {hashlib.sha256(body).hexdigest()}\n".encode() + body
 
 
+@pytest.mark.parametrize("told", [True, False])
+@pytest.mark.parametrize("problem", [problems.OneMax(30), flexea.Problem(count_ones, 30)], ids=repr)
+def test_an_asked_string_outlasts_a_change_in_how_flips_are_drawn(problem, told, path):
+    optimizer = Optimizer(problem, flexea.RLS([5]), seed=1, x0=[0] * 30)
+    optimizer.run(budget=1)
+    asked = optimizer.ask().tolist()
+    optimizer.save(path)
+    path.write_bytes(resealed(path.read_bytes(), lambda d: d["search"]["cursor"].update(pending=7)))
+    optimizer = copy.deepcopy(Optimizer.load(path, problem))
+    assert optimizer.ask().tolist() == asked
+    optimizer.tell(5) if told else optimizer.run(budget=2)
+    assert (optimizer.result.x.tolist(), optimizer.result.fitness) == (asked, 5)
+    assert optimizer.ask().any()
+
+
+def with_flips(flips):
+    return lambda content: resealed(content, lambda d: d["search"].update(flips=flips))
+
+
 @pytest.mark.parametrize(
     ("message", "damage"),
     [
@@ -149,6 +168,7 @@ def resealed(content, change):
             "impossible archive",
             lambda c: resealed(c, lambda d: d["search"]["policy"].update(archive=[15])),
         ),
+        *(("impossible flips", with_flips(flips)) for flips in ([], [14], [3, 3])),
         ("damaged", lambda c: resealed(c, lambda d: d.update(fitness=[[1, 2, 3]]))),
         ("does not fit", lambda c: resealed(c, lambda d: d["problem"].update(n=10**7))),
         ("damaged", lambda c: resealed(c, lambda d: d["algorithm"].update({"class": "eval"}))),

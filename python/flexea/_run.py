@@ -68,7 +68,7 @@ class Run:
         return None if value is None else self.evaluator._decode(value)
 
     def snapshot(self) -> Snapshot:
-        search, drift = self.engine.save()
+        search, drift = self.engine.save(self.asked)
         return Snapshot(
             problem=self.problem._identity,
             fingerprint=self.problem._fingerprint,

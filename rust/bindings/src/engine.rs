@@ -136,10 +136,10 @@ impl Engine {
     }
 
     /// The state as JSON, and the rounding error that a sum of deltas may have gathered.
-    fn save(&self) -> PyResult<(String, f64)> {
-        let any = self.lock()?;
+    fn save(&self, asked: bool) -> PyResult<(String, f64)> {
+        let mut any = self.lock()?;
         let drift = if let AnyRun::User(run) = &*any { run.objective.drift() } else { 0.0 };
-        Ok((with_run!(&*any, run => SavedRun::to_json(run)).map_err(damaged)?, drift))
+        Ok((with_run!(&mut *any, run => SavedRun::to_json(run, asked)).map_err(damaged)?, drift))
     }
 
     /// Why the slice ended. It holds the GIL only if each evaluation calls Python.

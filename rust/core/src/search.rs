@@ -46,6 +46,9 @@ pub struct Search {
     pub(crate) x: Vec<bool>,
     pub(crate) algorithm: Algorithm,
     pub(crate) cursor: Cursor,
+    /// The next iteration's flips, if a checkpoint holds them because they were asked for.
+    /// The release that wrote it may have drawn them differently.
+    pub(crate) promised: Option<Vec<u32>>,
     mutation: Mutation,
 }
 
@@ -54,7 +57,7 @@ impl Search {
         let mut generator = Generator::seed_from_u64(seed);
         let x = x0.unwrap_or_else(|| bits::random(n, &mut generator));
         let cursor = Cursor { pending: generator.next_u64(), generator, evaluations: 0 };
-        Self { x, algorithm, cursor, mutation: Mutation::new(n) }
+        Self { x, algorithm, cursor, promised: None, mutation: Mutation::new(n) }
     }
 
     pub fn x(&self) -> &[bool] {
@@ -74,20 +77,25 @@ impl Search {
         if self.cursor.evaluations == 0 {
             return (&self.x, &[]);
         }
+        if let Some(flips) = &self.promised {
+            return (&self.x, flips);
+        }
         let mut stream = Stream::new(self.cursor.pending);
         let rate = with_policy!(&self.algorithm, policy => policy.propose(self.cursor.pending, &mut stream));
         self.mutation.begin(rate, stream);
         (&self.x, self.mutation.all())
     }
 
-    /// Makes up to `count` iterations. An error leaves the failed iteration unmade.
+    /// Makes between 1 and `count` iterations. An error leaves the failed iteration unmade.
     pub fn iterate<O: Objective + ?Sized>(
         &mut self,
         objective: &mut O,
         count: u64,
     ) -> Result<Event, O::Error> {
-        let Self { x, algorithm, cursor, mutation } = self;
-        with_policy!(algorithm, policy => iterate(policy, objective, x, mutation, cursor, count))
+        let Self { x, algorithm, cursor, promised, mutation } = self;
+        with_policy!(algorithm, policy => {
+            iterate(policy, objective, x, mutation, cursor, promised, count)
+        })
     }
 }
 
@@ -97,30 +105,33 @@ fn iterate<P: Policy, O: Objective + ?Sized>(
     x: &mut [bool],
     mutation: &mut Mutation,
     cursor: &mut Cursor,
+    promised: &mut Option<Vec<u32>>,
     count: u64,
 ) -> Result<Event, O::Error> {
     let end = cursor.evaluations + count;
-    loop {
-        let rate = match skim(policy, objective, x, cursor, end) {
-            Skimmed::All => return Ok(Event::Exhausted),
-            Skimmed::ToBound { rate } => rate,
-            Skimmed::ToCandidate { rate, stream } => {
-                mutation.begin(rate, stream);
-                let improved = select(objective, x, mutation, policy.accepts_ties())?;
-                cursor.advance();
-                if improved {
-                    policy.succeed(rate);
-                    return Ok(Event::Improved { rate });
-                }
-                if !policy.fail(rate) {
-                    continue;
-                }
-                rate
-            }
-        };
-        policy.adapt(rate);
-        return Ok(Event::Adapted);
-    }
+    let rate = loop {
+        match promised {
+            Some(flips) => mutation.prescribe(flips),
+            None => match skim(policy, objective, x, cursor, end) {
+                Skimmed::All => return Ok(Event::Exhausted),
+                Skimmed::ToBound { rate } => break rate,
+                Skimmed::ToCandidate { rate, stream } => mutation.begin(rate, stream),
+            },
+        }
+        let rate = mutation.rate() as u32;
+        let improved = select(objective, x, mutation, policy.accepts_ties())?;
+        cursor.advance();
+        *promised = None;
+        if improved {
+            policy.succeed(rate);
+            return Ok(Event::Improved { rate });
+        }
+        if policy.fail(rate) {
+            break rate;
+        }
+    };
+    policy.adapt(rate);
+    Ok(Event::Adapted)
 }
 
 enum Skimmed {

@@ -81,6 +81,10 @@ impl Policy for Fast {
         }
         rate
     }
+
+    fn may_propose_zero(&self) -> bool {
+        true
+    }
 }
 
 impl Skip for Fast {

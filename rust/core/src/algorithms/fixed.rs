@@ -40,6 +40,10 @@ impl Policy for Fixed {
     fn propose(&self, word: u64, stream: &mut Stream) -> u32 {
         self.table.pick(word, stream)
     }
+
+    fn may_propose_zero(&self) -> bool {
+        true
+    }
 }
 
 impl Skip for Fixed {

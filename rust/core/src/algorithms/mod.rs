@@ -17,6 +17,10 @@ pub trait Policy: Clone {
     /// The number of bits to flip next. `stream` has more randomness if `word` is not enough.
     fn propose(&self, word: u64, stream: &mut Stream) -> u32;
 
+    fn may_propose_zero(&self) -> bool {
+        false
+    }
+
     fn accepts_ties(&self) -> bool {
         true
     }

@@ -82,6 +82,10 @@ impl Policy for SdFea {
         }
     }
 
+    fn may_propose_zero(&self) -> bool {
+        true
+    }
+
     fn accepts_ties(&self) -> bool {
         self.radius == 1
     }

@@ -44,14 +44,28 @@ impl Mutation {
 
     #[inline]
     pub fn begin(&mut self, rate: u32, stream: Stream) {
+        self.clear();
+        self.rate = rate as usize;
+        self.one_by_one = if self.rate < self.dense_from { self.rate } else { LEADING_DRAWS };
+        self.stream = stream;
+    }
+
+    /// Begins a mutation whose distinct positions are given.
+    #[cold]
+    pub fn prescribe(&mut self, flips: &[u32]) {
+        self.clear();
+        (self.rate, self.one_by_one, self.drawn) = (flips.len(), 0, flips.len());
+        self.positions[..flips.len()].copy_from_slice(flips);
+        flips.iter().for_each(|&position| self.stamps[position as usize] = self.stamp);
+    }
+
+    #[inline(always)]
+    fn clear(&mut self) {
         if self.stamp == u16::MAX {
             self.stamps.fill(0);
             self.stamp = 0;
         }
         self.stamp += 1;
-        self.rate = rate as usize;
-        self.one_by_one = if self.rate < self.dense_from { self.rate } else { LEADING_DRAWS };
-        self.stream = stream;
         self.drawn = 0;
     }
 
@@ -62,7 +76,7 @@ impl Mutation {
     /// Draws positions until one is `fatal`, and says whether one was.
     #[inline(always)]
     pub fn any(&mut self, mut fatal: impl FnMut(usize) -> bool) -> bool {
-        debug_assert_eq!(self.drawn, 0);
+        debug_assert!(self.drawn == 0 || self.one_by_one == 0);
         while self.drawn < self.one_by_one {
             let position = self.stream.below(self.stamps.len());
             if std::mem::replace(&mut self.stamps[position], self.stamp) != self.stamp {
@@ -73,7 +87,7 @@ impl Mutation {
                 }
             }
         }
-        let seen = self.drawn;
+        let seen = self.one_by_one;
         self.all()[seen..].iter().any(|&position| fatal(position as usize))
     }
 
