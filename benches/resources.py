@@ -120,6 +120,8 @@ except KeyboardInterrupt: print(time.time(), flush=True)"""
         ("Jump(1000, 9)", "", "solve(Jump(1000, 9))", 0.1),
         ("OneMax(10^6)", "o = Optimizer(OneMax(10**6))", "o.run()", 0.1),
         ("OneMax(10^7)", "o = Optimizer(OneMax(10**7))", "o.run()", 0.1),
+        ("a callback at 10^7", "o = Optimizer(Problem(len, 10**7))", "o.run(budget=1e15)", 0.1),
+        ("the set-up at 2 * 10^7", "", "solve(OneMax(2 * 10**7))", 0.1),
         ("a callback written in C", "", "maximize(len, 1000, budget=1e15)", 0.1),
         ("a simulation", "", "simulate(OneMax(10**6))", 0.1),
         ("an experiment on threads", "", "experiment(Jump(1000, 9), runs=9)", 1),

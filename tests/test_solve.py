@@ -159,6 +159,20 @@ def test_ctrl_c_carries_the_result(call):
     assert interrupt_when_ready(process).split() == ["interrupted", "True"]
 
 
+def test_ctrl_c_does_not_wait_for_a_large_set_up():
+    """No Python code runs between these calls, so only the core can notice the signal."""
+    process = python("""
+        from flexea import _core
+        built = []
+        print(flush=True)
+        try:
+            built.extend(map(_core.Algorithm.fast, [20_000_000] * 9, [1.5] * 9))
+        except KeyboardInterrupt:
+            print(len(built))
+    """)
+    assert int(interrupt_when_ready(process, 0.05)) < 9
+
+
 def test_only_the_required_packages_are_imported():
     process = python(
         "import sys, flexea; flexea.solve(flexea.problems.OneMax(5)); print(*sys.modules)"

@@ -7,6 +7,8 @@ use flexea_core::combinatorics::ScaledBinomials;
 use numpy::{PyArray1, PyArrayMethods, PyReadonlyArray1};
 use pyo3::prelude::*;
 
+use crate::signals::set_up;
+
 /// A fresh policy, which each run clones.
 #[pyclass(frozen, module = "flexea._core")]
 pub struct Algorithm(pub core::Algorithm);
@@ -17,6 +19,7 @@ type Vector<'py> = PyReadonlyArray1<'py, f64>;
 impl Algorithm {
     #[staticmethod]
     fn flex(
+        py: Python<'_>,
         n: usize,
         beta: f64,
         ln_r: f64,
@@ -24,16 +27,17 @@ impl Algorithm {
         count_bounds: Option<Vector>,
         reset_once: bool,
     ) -> PyResult<Self> {
-        let lower = match lower_bounds {
-            Some(bounds) => bounds.to_vec()?,
-            None => Bounds::heavy_tailed(n, beta),
-        };
-        let counts = match count_bounds {
-            Some(bounds) => CountBounds::Given(bounds.to_vec()?),
-            None => CountBounds::Standard(ScaledBinomials::new(n, ln_r)),
-        };
+        let copy = |bounds: Option<Vector>| bounds.map(|bounds| bounds.to_vec()).transpose();
+        let (lower, counts) = (copy(lower_bounds)?, copy(count_bounds)?);
         let reset = if reset_once { Reset::Once } else { Reset::Repeat };
-        Ok(Self(core::Algorithm::Flex(Flex::new(Bounds::new(lower, counts), reset))))
+        set_up(py, n, move || {
+            let lower = lower.unwrap_or_else(|| Bounds::heavy_tailed(n, beta));
+            let counts = match counts {
+                Some(bounds) => CountBounds::Given(bounds),
+                None => CountBounds::Standard(ScaledBinomials::new(n, ln_r)),
+            };
+            Self(core::Algorithm::Flex(Flex::new(Bounds::new(lower, counts), reset)))
+        })
     }
 
     #[staticmethod]
@@ -47,8 +51,8 @@ impl Algorithm {
     }
 
     #[staticmethod]
-    fn fast(n: usize, beta: f64) -> Self {
-        Self(core::Algorithm::Fast(Fast::new(n, beta)))
+    fn fast(py: Python<'_>, n: usize, beta: f64) -> PyResult<Self> {
+        set_up(py, n, move || Self(core::Algorithm::Fast(Fast::new(n, beta))))
     }
 
     #[staticmethod]
@@ -57,8 +61,8 @@ impl Algorithm {
     }
 
     #[staticmethod]
-    fn sd_fea(n: usize, beta: f64, gamma: f64, ln_r: f64) -> Self {
-        Self(core::Algorithm::SdFea(SdFea::new(n, beta, gamma, ln_r)))
+    fn sd_fea(py: Python<'_>, n: usize, beta: f64, gamma: f64, ln_r: f64) -> PyResult<Self> {
+        set_up(py, n, move || Self(core::Algorithm::SdFea(SdFea::new(n, beta, gamma, ln_r))))
     }
 }
 

@@ -12,8 +12,7 @@ use pyo3::types::PyBytes;
 use crate::algorithms::Algorithm;
 use crate::history::{Portable, Rows, stop_name};
 use crate::problems::{Instance, score_from_python};
-
-const SIGNAL_CHECK_INTERVAL: Duration = Duration::from_millis(30);
+use crate::signals;
 
 #[pyclass(frozen, module = "flexea._core")]
 pub struct Outcomes(Vec<Outcome>);
@@ -69,7 +68,7 @@ pub fn simulate(
     Ok(instance.py().detach(|| {
         let (mut raised, mut last_check) = (None, Instant::now());
         let mut interrupted = || {
-            if raised.is_none() && last_check.elapsed() > SIGNAL_CHECK_INTERVAL {
+            if raised.is_none() && last_check.elapsed() > signals::CHECK_INTERVAL {
                 raised = Python::attach(|py| py.check_signals()).err();
                 last_check = Instant::now();
             }

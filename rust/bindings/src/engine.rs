@@ -19,6 +19,7 @@ use pyo3::{PyTraverseError, PyVisit};
 use crate::algorithms::Algorithm;
 use crate::history::{Portable, Rows, stop_name};
 use crate::problems::{Instance, unpack};
+use crate::signals::set_up;
 use crate::user::{Fitness, UserObjective, Value};
 
 enum AnyRun {
@@ -103,14 +104,17 @@ fn damaged(error: StateError) -> PyErr {
 impl Engine {
     #[new]
     fn new(
+        py: Python<'_>,
         source: Source,
-        algorithm: &Algorithm,
+        algorithm: Py<Algorithm>,
         seed: u64,
         x: Option<&[u8]>,
         trace: bool,
     ) -> PyResult<Self> {
-        let x = x.map(|x| unpack(x, source.n())).transpose()?;
-        let mut any = source.run(Search::new(source.n(), algorithm.0.clone(), seed, x));
+        let n = source.n();
+        let x = x.map(|x| unpack(x, n)).transpose()?;
+        let search = set_up(py, n, move || Search::new(n, algorithm.get().0.clone(), seed, x))?;
+        let mut any = source.run(search);
         with_run!(&mut any, run => run.trace = trace.then(Trace::default));
         Ok(Self(Mutex::new(any)))
     }

@@ -5,6 +5,7 @@ mod batch;
 mod engine;
 mod history;
 mod problems;
+mod signals;
 mod user;
 
 use pyo3::prelude::*;

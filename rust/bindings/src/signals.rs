@@ -1,0 +1,37 @@
+//! Answering Ctrl-C while Rust works.
+
+use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::time::Duration;
+
+use pyo3::exceptions::PyRuntimeError;
+use pyo3::prelude::*;
+
+pub const CHECK_INTERVAL: Duration = Duration::from_millis(30);
+
+/// Below this n, a set-up is over before anybody could notice the wait.
+const SLOW_FROM: usize = 1 << 17;
+
+/// Does `work`, which takes time in proportion to n. If that is long it gets a thread,
+/// which Ctrl-C leaves to finish unheeded.
+pub fn set_up<T: Send + 'static>(
+    py: Python<'_>,
+    n: usize,
+    work: impl FnOnce() -> T + Send + 'static,
+) -> PyResult<T> {
+    if n < SLOW_FROM {
+        return Ok(work());
+    }
+    let (sender, receiver) = channel();
+    std::thread::Builder::new().spawn(move || drop(sender.send(work())))?;
+    py.detach(move || {
+        loop {
+            match receiver.recv_timeout(CHECK_INTERVAL) {
+                Ok(result) => return Ok(result),
+                Err(RecvTimeoutError::Timeout) => Python::attach(|py| py.check_signals())?,
+                Err(RecvTimeoutError::Disconnected) => {
+                    return Err(PyRuntimeError::new_err("a set-up failed inside flexea"));
+                }
+            }
+        }
+    })
+}
