@@ -118,12 +118,26 @@ def test_compare(command, tmp_path):
     assert [row["mean"] for row in printed["summary"]] == [row.mean for row in expected.summary()]
 
 
-def test_ctrl_c_prints_the_result_and_exits_130():
-    process = python("""
-        import sys
+def interrupted(line, folder):
+    code = """
+        import sys, matplotlib.figure
         from flexea._cli import main
         print(flush=True)
-        sys.exit(main("solve jump --n 999 --k 9 --json".split()))
-    """)
-    assert json.loads(interrupt_when_ready(process, 0.6))["stop_reason"] == "interrupted"
+        sys.exit(main(sys.argv[1:]))
+    """
+    process = python(code, *line.split(), "--json", cwd=folder)
+    printed = json.loads(interrupt_when_ready(process, 1))
     assert process.returncode == 130
+    return printed
+
+
+def test_ctrl_c_prints_and_plots_the_result_and_exits_130(tmp_path):
+    printed = interrupted("solve jump --n 999 --k 9 --plot p.png", tmp_path)
+    assert printed["stop_reason"] == "interrupted"
+    assert (tmp_path / "p.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_ctrl_c_keeps_the_finished_runs_of_a_comparison(tmp_path):
+    printed = interrupted("compare jump --n 10 999 --k 9 --runs 3 --seed 1 --csv r.csv", tmp_path)
+    assert printed["missing"] == 3
+    assert len((tmp_path / "r.csv").read_text().splitlines()) == 1 + 3

@@ -48,20 +48,21 @@ def run(options: argparse.Namespace) -> None:
             results = experiment(problems, algorithms, executor=executor, **settings)
         except BaseException as error:
             if partial := getattr(error, "flexea_result", None):
-                _report(partial, options.json)
+                # No figure: the runs that finished first are the short ones.
+                _report(partial, options)
             raise
-    _report(results, options.json)
-    if options.csv is not None:
-        results.to_csv(options.csv)
+    _report(results, options)
     if options.ioh is not None:
         results.to_ioh(options.ioh)
     save_plot(results)
 
 
-def _report(results: Results, as_json: bool) -> None:
+def _report(results: Results, options: argparse.Namespace) -> None:
     summary = results.summary()
-    if as_json:
+    if options.json:
         rows = [row._asdict() for row in summary]
         common.print_json({"seed": results.seed, "missing": results.missing, "summary": rows})
     else:
         print(f"{summary}\nseed {results.seed}")
+    if options.csv is not None:
+        results.to_csv(options.csv)

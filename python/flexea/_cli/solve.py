@@ -44,6 +44,7 @@ def run(options: argparse.Namespace) -> None:
         partial = getattr(error, "flexea_result", None)
         if partial is not None and partial.evaluations:
             _report(problem, partial, options.json)
+            save_plot(partial)
         raise
     _report(problem, result, options.json)
     save_plot(result)
