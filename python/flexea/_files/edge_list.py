@@ -67,31 +67,45 @@ def _find_start(table: Table, hints: Hints) -> tuple[int, list[str] | None]:
         return 2 * numbers > len(numeric) if numeric else len(cells) >= width
 
     start = next((i for i, (_, cells) in enumerate(rows) if is_edge(cells)), len(rows))
-    if start and len(rows[start - 1][1]) == width - 1 > 2 and named_ends(rows[start - 1][1]):
-        return start, ["", *rows[start - 1][1]]  # R leaves its row names without a heading.
-    headers = [i for i in range(start) if len(rows[i][1]) >= width]
-    if headers and hints.header is not False:
-        # Only with white space is a title likely to have as many cells as the table.
-        likeliest = headers[0] if table.delimiter else headers[-1]
-        chosen = next((i for i in headers if named_ends(rows[i][1])), likeliest)
-        return chosen + 1, rows[chosen][1]
+    if found := _header_above(start, table, hints):
+        return found
     if start == len(rows) or hints.header is False:
         return next(i for i, (_, cells) in enumerate(rows) if len(cells) >= min(width, 2)), None
-    line, cells = rows[start]
+    if hints.header or _is_header_in_disguise(start, table, hints, bool(numeric)):
+        return start + 1, rows[start][1]
+    return start, None
+
+
+def _header_above(start: int, table: Table, hints: Hints) -> tuple[int, list[str]] | None:
+    """The header among the rows before `start`, after the index of the row that follows it."""
+    above = [cells for _, cells in table.rows[:start]]
+    if above and len(above[-1]) == table.width - 1 > 2 and named_ends(above[-1]):
+        return start, ["", *above[-1]]  # R leaves its row names without a heading.
+    full = [i for i, cells in enumerate(above) if len(cells) >= table.width]
+    if not full or hints.header is False:
+        return None
+    # Only with white space is a title likely to have as many cells as the table.
+    likeliest = full[0] if table.delimiter else full[-1]
+    chosen = next((i for i in full if named_ends(above[i])), likeliest)
+    return chosen + 1, above[chosen]
+
+
+def _is_header_in_disguise(start: int, table: Table, hints: Hints, has_numbers: bool) -> bool:
+    """Whether the first row that looks like an edge is a header. If in doubt, it refuses."""
+    (line, cells), *others = table.rows[start:]
     by_name = any(not str(column).isdecimal() for column in hints.nodes or ())
-    if hints.header or (not numeric and (by_name or named_ends(cells))):
-        return start + 1, cells
-    others = rows[start + 1 :]
+    if not has_numbers and (by_name or named_ends(cells)):
+        return True
     # pandas numbers the columns that have no names.
-    numbered = table.delimiter == "," and cells == [str(i) for i in range(width)]
-    strangers = cells[:1] if numbered else [] if numeric else cells[:2]
+    numbered = table.delimiter == "," and cells == [str(i) for i in range(table.width)]
+    strangers = cells[:1] if numbered else [] if has_numbers else cells[:2]
     if strangers and others and not any(end in row[:2] for _, row in others for end in strangers):
         raise LineError(
             line,
             f"{brief(cells)} could be a header or an edge; settle it with header=True or "
             "header=False (--header, --no-header)",
         )
-    return start, None
+    return False
 
 
 def _labels(names: set[str], rows: list[Row]) -> dict[str, Hashable]:

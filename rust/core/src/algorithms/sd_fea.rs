@@ -134,11 +134,7 @@ impl Skip for SdFea {
         (self.limit.floor() + 1.0 - self.failures).max(1.0)
     }
 
-    fn fail_often(&mut self, count: f64) {
-        if count >= self.failures_left() {
-            self.begin(self.radius + 1);
-        } else {
-            self.failures += count;
-        }
+    fn count_failures(&mut self, count: f64) {
+        self.failures += count;
     }
 }

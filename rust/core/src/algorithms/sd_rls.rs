@@ -41,22 +41,6 @@ impl SdRls {
         self.failures = 0.0;
         self.limit = self.thresholds.get(strength).min(self.allowance);
     }
-
-    fn next_strength(&mut self) {
-        let last_of_round = if self.memory { self.radius } else { 1 };
-        let strength = if self.strength == last_of_round {
-            self.radius = if 2 * self.radius < self.n { self.radius + 1 } else { self.n };
-            if self.memory { 1 } else { self.radius }
-        } else if self.memory {
-            self.strength + 1
-        } else {
-            self.strength - 1
-        };
-        if strength == self.radius {
-            self.allowance = f64::INFINITY;
-        }
-        self.begin(strength);
-    }
 }
 
 impl Policy for SdRls {
@@ -85,7 +69,19 @@ impl Policy for SdRls {
     }
 
     fn adapt(&mut self, _rate: u32) {
-        self.next_strength();
+        let last_of_round = if self.memory { self.radius } else { 1 };
+        let strength = if self.strength == last_of_round {
+            self.radius = if 2 * self.radius < self.n { self.radius + 1 } else { self.n };
+            if self.memory { 1 } else { self.radius }
+        } else if self.memory {
+            self.strength + 1
+        } else {
+            self.strength - 1
+        };
+        if strength == self.radius {
+            self.allowance = f64::INFINITY;
+        }
+        self.begin(strength);
     }
 
     fn save(&self) -> serde_json::Value {
@@ -113,11 +109,7 @@ impl Skip for SdRls {
         (self.limit.floor() + 1.0 - self.failures).max(1.0)
     }
 
-    fn fail_often(&mut self, count: f64) {
-        if count >= self.failures_left() {
-            self.next_strength();
-        } else {
-            self.failures += count;
-        }
+    fn count_failures(&mut self, count: f64) {
+        self.failures += count;
     }
 }

@@ -26,21 +26,25 @@ pub trait Skip: Policy {
         std::iter::empty()
     }
 
-    /// The number of failures after which the varying part changes.
+    /// The number of failures, of whatever rates, after which `adapt` is due.
     fn failures_left(&self) -> f64 {
         f64::INFINITY
     }
 
-    /// Takes a finite number of failures at once, no more than `failures_left`.
-    fn fail_often(&mut self, _count: f64) {}
+    /// Takes many failures at once, fewer than `failures_left`.
+    fn count_failures(&mut self, _count: f64) {}
 
     /// Fails until an event is due, the policy changes or `limit` failures are made.
     fn wait(&mut self, odds: &Odds, limit: f64, generator: &mut Generator) -> Wait {
         let until_event = geometric(odds.event_chance(self), generator);
-        let deadline = self.failures_left().min(limit);
+        let until_change = self.failures_left();
+        let deadline = until_change.min(limit);
         let failures = until_event.min(deadline);
-        if failures.is_finite() {
-            self.fail_often(failures);
+        if failures < until_change {
+            self.count_failures(failures);
+        } else if failures.is_finite() {
+            // The rate plays no part where `failures_left` is finite.
+            self.adapt(1);
         }
         Wait { failures, ends_in_event: until_event < deadline, cycled: false }
     }
