@@ -88,6 +88,7 @@ def test_files_are_answered_in_the_users_terms(command):
         ("solve leadingones --n 5 --simulate", "cannot be simulated"),
         ("solve onemax --n 5 --plot figure.doc", "png"),
         ("compare onemax --n 5 --csv missing/runs.csv", "folder that exists"),
+        ("compare onemax --n 5 --output same --ioh same", "folder of its own"),
     ],
 )
 def test_an_error_is_one_line(line, message, command):
@@ -134,10 +135,21 @@ def interrupted(line, folder):
 def test_ctrl_c_prints_and_plots_the_result_and_exits_130(tmp_path):
     printed = interrupted("solve jump --n 999 --k 9 --plot p.png", tmp_path)
     assert printed["stop_reason"] == "interrupted"
-    assert (tmp_path / "p.png").read_bytes().startswith(b"\x89PNG")
+    assert (tmp_path / "p.partial.png").read_bytes().startswith(b"\x89PNG")
 
 
 def test_ctrl_c_keeps_the_finished_runs_of_a_comparison(tmp_path):
+    (tmp_path / "r.csv").write_text("earlier")
     printed = interrupted("compare jump --n 10 999 --k 9 --runs 3 --seed 1 --csv r.csv", tmp_path)
     assert printed["missing"] == 3
-    assert len((tmp_path / "r.csv").read_text().splitlines()) == 1 + 3
+    assert len((tmp_path / "r.partial.csv").read_text().splitlines()) == 1 + 3
+    assert (tmp_path / "r.csv").read_text() == "earlier"
+
+
+def test_a_closed_pipe_costs_no_file(tmp_path):
+    line = "-m flexea solve onemax --n 20000 --json --plot p.png"
+    process = subprocess.Popen(
+        [sys.executable, *line.split()], stdout=subprocess.PIPE, cwd=tmp_path
+    )
+    process.stdout.close()
+    assert process.wait() == 141 and (tmp_path / "p.png").exists()

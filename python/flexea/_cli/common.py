@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import sys
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -32,12 +33,12 @@ def check_writable(path: Path | None) -> None:
         raise ValueError(f"cannot write {path}: give a file in a folder that exists")
 
 
-def plotter(options: argparse.Namespace, default_kind: str) -> Callable[[Any], None]:
+def plotter(options: argparse.Namespace, default_kind: str) -> Callable[[Any, Path], None]:
     """Checks now that the figure can be saved, and returns the function that saves it."""
     if options.plot is None:
         if options.plot_kind:
             raise ValueError("--plot-kind needs --plot FILE")
-        return lambda _: None
+        return lambda _results, _path: None
     check_writable(options.plot)
     module = _checks.optional_module("matplotlib.figure", "plot")
     figure = module.Figure(figsize=(8.5, 4.8), layout="constrained")
@@ -45,11 +46,24 @@ def plotter(options: argparse.Namespace, default_kind: str) -> Callable[[Any], N
     if options.plot.suffix[1:].lower() not in formats:
         raise ValueError(f"--plot needs a file that ends in one of: {', '.join(formats)}")
 
-    def save(results: Any) -> None:
+    def save(results: Any, path: Path) -> None:
         getattr(plot, options.plot_kind or default_kind)(results, figure.subplots())
-        figure.savefig(options.plot, dpi=200)
+        figure.savefig(path, dpi=200)
 
     return save
+
+
+def salvage(path: Path | None, write: Callable[[Path], None]) -> None:
+    """Writes unfinished work beside `path`, where it neither replaces nor passes for the whole."""
+    if path is None:
+        return
+    beside = path.with_suffix(f".partial{path.suffix}")
+    try:
+        write(beside)
+        print(f"flexea: the work so far is in {beside}", file=sys.stderr)
+    except (OSError, ValueError) as error:
+        # The error that ended the work is the one to exit with.
+        print(f"flexea: cannot write {beside}: {error}", file=sys.stderr)
 
 
 def print_json(document: object) -> None:

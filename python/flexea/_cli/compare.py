@@ -35,8 +35,8 @@ def run(options: argparse.Namespace) -> None:
     kind = "runtime" if several_sizes else "ecdf"
     save_plot = common.plotter(options, "fitness" if problems[0].optimum is None else kind)
     common.check_writable(options.csv)
-    if options.ioh is not None and options.ioh.exists() and any(options.ioh.iterdir()):
-        raise ValueError(f"--ioh needs a new or empty folder, which {options.ioh} is not")
+    if options.ioh is not None:
+        _check_empty(options.ioh, [options.output, options.csv])
     names = ("runs", "budget", "seed", "workers", "output", "simulate", "progress")
     with contextlib.ExitStack() as stack:
         executor = None
@@ -48,21 +48,32 @@ def run(options: argparse.Namespace) -> None:
             results = experiment(problems, algorithms, executor=executor, **settings)
         except BaseException as error:
             if partial := getattr(error, "flexea_result", None):
+                _report(partial, options.json)
                 # No figure: the runs that finished first are the short ones.
-                _report(partial, options)
+                common.salvage(options.csv, partial.to_csv)
             raise
-    _report(results, options)
-    if options.ioh is not None:
-        results.to_ioh(options.ioh)
-    save_plot(results)
+    try:
+        _report(results, options.json)
+    finally:
+        # A closed pipe must not cost the files.
+        if options.csv is not None:
+            results.to_csv(options.csv)
+        if options.ioh is not None:
+            results.to_ioh(options.ioh)
+        save_plot(results, options.plot)
 
 
-def _report(results: Results, options: argparse.Namespace) -> None:
+def _check_empty(folder: Path, written_first: list[str | Path | None]) -> None:
+    paths = [Path(path).resolve() for path in written_first if path is not None]
+    shared = any(path.is_relative_to(folder.resolve()) for path in paths)
+    if shared or (folder.exists() and any(folder.iterdir())):
+        raise ValueError(f"--ioh needs a new or empty folder of its own, which {folder} is not")
+
+
+def _report(results: Results, as_json: bool) -> None:
     summary = results.summary()
-    if options.json:
+    if as_json:
         rows = [row._asdict() for row in summary]
         common.print_json({"seed": results.seed, "missing": results.missing, "summary": rows})
     else:
         print(f"{summary}\nseed {results.seed}")
-    if options.csv is not None:
-        results.to_csv(options.csv)

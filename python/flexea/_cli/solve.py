@@ -44,10 +44,13 @@ def run(options: argparse.Namespace) -> None:
         partial = getattr(error, "flexea_result", None)
         if partial is not None and partial.evaluations:
             _report(problem, partial, options.json)
-            save_plot(partial)
+            common.salvage(options.plot, lambda path: save_plot(partial, path))
         raise
-    _report(problem, result, options.json)
-    save_plot(result)
+    try:
+        _report(problem, result, options.json)
+    finally:
+        # A closed pipe must not cost the file.
+        save_plot(result, options.plot)
 
 
 def _report(problem: BuiltinProblem, result: Result, as_json: bool) -> None:
