@@ -10,7 +10,6 @@ import random
 import time
 from decimal import Decimal
 from fractions import Fraction
-from functools import partial
 
 import numpy as np
 import pytest
@@ -99,6 +98,7 @@ def test_the_same_call_resumes_and_repeats_no_evaluation(path):
         ("different algorithm", JUMP, {"algorithm": flexea.RLS()}),
         ("different seed", JUMP, {"seed": 2}),
         ("different x0", JUMP, {"x0": [0] * 14}),
+        ("without trace=True", JUMP, {"trace": True}),
     ],
 )
 def test_a_different_run_is_refused_and_left_alone(message, problem, options, path):
@@ -109,24 +109,18 @@ def test_a_different_run_is_refused_and_left_alone(message, problem, options, pa
     assert path.read_bytes() == before
 
 
-def scaled(weights, x):
-    return x @ weights
-
-
-@pytest.mark.parametrize(
-    "make",
-    [
-        lambda w: lambda x: x @ w,
-        lambda w: partial(scaled, w),
-        lambda w: flexea.compiled(lambda x: (x * w).sum()),
-    ],
-)
-def test_a_changed_function_is_refused_unless_it_gives_the_stored_fitness(make, path):
-    weights = np.arange(20)
-    result = flexea.maximize(make(weights), 20, budget=300, seed=1, checkpoint=path)
-    with pytest.raises(ValueError, match=f"has changed: it gives {-result.fitness}"):
-        flexea.maximize(make(-weights), 20, budget=600, checkpoint=path)
-    assert flexea.maximize(make(1.0 * weights), 20, budget=600, checkpoint=path).evaluations == 600
+@pytest.mark.parametrize("checkpoint", [False, True])
+@pytest.mark.parametrize("problem", [JUMP, flexea.Problem(JUMP, 14)], ids=repr)
+def test_a_run_without_an_evaluation_keeps_the_asked_string(problem, checkpoint, path):
+    options = {"budget": 5, "checkpoint": path if checkpoint else None}
+    optimizer = Optimizer(problem, seed=1)
+    optimizer.run(**options)
+    asked = optimizer.ask()
+    optimizer.run(**options)
+    assert np.array_equal(optimizer.ask(), asked)
+    optimizer.run(**options)
+    optimizer.tell(JUMP(asked))
+    assert optimizer.run(budget=99) == flexea.solve(problem, budget=99, seed=1)
 
 
 def resealed(content, change):

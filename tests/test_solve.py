@@ -173,6 +173,16 @@ def test_ctrl_c_does_not_wait_for_a_large_set_up():
     assert int(interrupt_when_ready(process, 0.05)) < 9
 
 
+def test_ctrl_c_during_the_set_up_carries_none(monkeypatch):
+    def interrupted(*arguments):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(flexea.FlexEA, "_build", interrupted)
+    with pytest.raises(KeyboardInterrupt) as caught:
+        flexea.solve(problems.OneMax(5))
+    assert caught.value.flexea_result is None
+
+
 def test_only_the_required_packages_are_imported():
     process = python(
         "import sys, flexea; flexea.solve(flexea.problems.OneMax(5)); print(*sys.modules)"

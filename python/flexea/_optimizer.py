@@ -97,7 +97,7 @@ class Optimizer:
         if self._claim:
             raise self._busy()
         run = self._run
-        if not run.asked and type(run.evaluator) is not ToldProblem:
+        if type(run.evaluator) is not ToldProblem:
             run = self._ready_to_be_told()
         candidate = run.engine.ask()
         run.asked = True
@@ -110,6 +110,8 @@ class Optimizer:
         run = self._run
         if not run.asked:
             raise RuntimeError("tell() has no string to go with; call ask() first")
+        if type(run.evaluator) is not ToldProblem:
+            run = self._ready_to_be_told()
         before = run.engine.evaluations
         try:
             run.engine.tell(value)
@@ -190,7 +192,12 @@ class Optimizer:
                     f"the checkpoint {path} holds a run with a different {what}{theirs}; "
                     "pass the same one to resume it, or use another path"
                 )
-        if stored.engine.evaluations >= ours.engine.evaluations:
+        if ours.engine.trace is not None and stored.engine.trace is None:
+            raise ValueError(
+                f"the checkpoint {path} holds a run made without trace=True (--plot-kind "
+                "archive); leave that out to resume it, or use another path"
+            )
+        if (stored.engine.evaluations, stored.asked) >= (ours.engine.evaluations, ours.asked):
             self._run = stored
 
     def _readable(self) -> Run:

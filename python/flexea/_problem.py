@@ -4,7 +4,6 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -50,8 +49,8 @@ class BaseProblem(ABC):
     def _dtype(self) -> np.dtype[Any]:
         return np.dtype(np.int64)
 
-    @property
     def _fingerprint(self) -> str | None:
+        """Taken anew each time, since the function's data can change."""
         return None
 
     def _change_since(self, stored: str | None, x: bytes, fitness: Any) -> str | None:
@@ -130,12 +129,11 @@ class Problem(BaseProblem):
     def _dtype(self) -> np.dtype[Any]:
         return np.dtype(self.dtype)
 
-    @cached_property
     def _fingerprint(self) -> str:
         return fingerprint(self.fitness)
 
     def _change_since(self, stored: str | None, x: bytes, fitness: Any) -> str | None:
-        if stored in (None, self._fingerprint) or fitness is None:
+        if stored is None or fitness is None or stored == self._fingerprint():
             return None
         now = self._source().evaluate(x)
         if _agree(now, fitness):
@@ -160,13 +158,10 @@ class ToldProblem(BaseProblem):
 
     UNNAMED = "ask and tell"
 
-    def __init__(
-        self, identity: Identity, dtype: DTypeLike = np.int64, fingerprint: str | None = None
-    ) -> None:
+    def __init__(self, identity: Identity, dtype: DTypeLike = np.int64) -> None:
         self.n, self.direction, self.optimum = identity.n, identity.direction, None
         self._stored_identity = identity
         self._stored_dtype = np.dtype(dtype)
-        self._stored_fingerprint = fingerprint
 
     @property
     def _identity(self) -> Identity:
@@ -175,10 +170,6 @@ class ToldProblem(BaseProblem):
     @property
     def _dtype(self) -> np.dtype[Any]:
         return self._stored_dtype
-
-    @property
-    def _fingerprint(self) -> str | None:
-        return self._stored_fingerprint
 
     def _source(self) -> _core.Fitness:
         minimise = self.direction == "min"

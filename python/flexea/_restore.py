@@ -1,11 +1,12 @@
 """From a checkpoint to a run, if it is a run of the problem at hand."""
 
+import dataclasses
+
 from . import _checkpoint, _encoding
 from ._checkpoint import Snapshot
 from ._problem import BaseProblem, Identity, ToldProblem
 from ._run import Run
 from ._settings import Settings
-from .problems._builtin import BuiltinProblem
 
 
 def restore(snapshot: Snapshot, problem: BaseProblem | None, source: object) -> Run:
@@ -25,17 +26,13 @@ def restore(snapshot: Snapshot, problem: BaseProblem | None, source: object) -> 
                 f"the checkpoint {source} belongs to a different problem, as {change}; "
                 "restore the function or use another path"
             )
+        snapshot = dataclasses.replace(snapshot, fingerprint=problem._fingerprint())
     try:
         if problem is None and snapshot.recipe is not None:
             problem = Settings._from_recipe(snapshot.recipe)
             if not isinstance(problem, BaseProblem) or not _fits(stored, problem):
                 raise ValueError("its problem contradicts itself")
-        told = snapshot.asked and isinstance(problem, BuiltinProblem)
-        return Run.resume(
-            snapshot,
-            problem or ToldProblem(stored, snapshot.dtype, snapshot.fingerprint),
-            told=told,
-        )
+        return Run.resume(snapshot, problem or ToldProblem(stored, snapshot.dtype))
     except _encoding.DAMAGE as error:
         raise _checkpoint.damaged(source, error) from None
 

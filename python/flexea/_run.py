@@ -24,6 +24,8 @@ class Run:
     evaluator: BaseProblem
     # The history from before this engine was made.
     earlier: History = ()
+    # Of the function, when the run was first saved or last resumed.
+    fingerprint: str | None = None
     asked: bool = False
     stop_reason: StopReason | None = None
     seconds: float = 0.0
@@ -57,6 +59,7 @@ class Run:
             engine=engine,
             evaluator=evaluator,
             earlier=snapshot.history,
+            fingerprint=snapshot.fingerprint,
             asked=snapshot.asked,
             stop_reason=snapshot.stop_reason,
             seconds=snapshot.seconds,
@@ -69,9 +72,10 @@ class Run:
 
     def snapshot(self) -> Snapshot:
         search, drift = self.engine.save(self.asked)
+        self.fingerprint = self.fingerprint or self.problem._fingerprint()
         return Snapshot(
             problem=self.problem._identity,
-            fingerprint=self.problem._fingerprint,
+            fingerprint=self.fingerprint,
             recipe=self.problem._recipe if isinstance(self.problem, Settings) else None,
             dtype=self.problem._dtype,
             algorithm=self.algorithm,

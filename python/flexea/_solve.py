@@ -12,7 +12,7 @@ from ._compiled import CompiledFunction
 from ._ioh import as_problem
 from ._optimizer import Optimizer, StrPath
 from ._problem import Problem
-from ._result import Result
+from ._result import Result, attach
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -61,7 +61,12 @@ def solve(
         checkpoint: A file to save to as the run goes, and to resume from if it exists.
         trace: Record which rates were in the archive when, as `Result.archive_trace`.
     """
-    return Optimizer(as_problem(problem), algorithm, seed=seed, x0=x0, trace=trace).run(
+    try:
+        optimizer = Optimizer(as_problem(problem), algorithm, seed=seed, x0=x0, trace=trace)
+    except KeyboardInterrupt as error:
+        attach(error, None)
+        raise
+    return optimizer.run(
         budget=budget,
         target=target,
         time_limit=time_limit,

@@ -76,7 +76,9 @@ def experiment(
         for algorithm in algorithms:
             algorithm._prepare(problem.n)  # Refuses a misfit before any work.
     bar = Progress(progress, runs * len(problems) * len(algorithms), " runs")
-    entries = [Entry(p._identity, p.optimum, p._fingerprint if output else None) for p in problems]
+    entries = [
+        Entry(p._identity, p.optimum, p._fingerprint() if output else None) for p in problems
+    ]
     manifest = Manifest(_checks.seed(seed), runs, budget, simulate, entries, names)
 
     with contextlib.ExitStack() as stack:

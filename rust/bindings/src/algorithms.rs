@@ -46,8 +46,10 @@ impl Algorithm {
     }
 
     #[staticmethod]
-    fn one_plus_one(n: usize, probability: f64) -> Self {
-        Self(core::Algorithm::Fixed(Fixed::standard_bit_mutation(n, probability)))
+    fn one_plus_one(py: Python<'_>, n: usize, probability: f64) -> PyResult<Self> {
+        set_up(py, n, move || {
+            Self(core::Algorithm::Fixed(Fixed::standard_bit_mutation(n, probability)))
+        })
     }
 
     #[staticmethod]
