@@ -12,7 +12,7 @@ import flexea
 import full_evaluations
 import loops
 from flexea import problems
-from harness import DATA, evaluations_of, main, side_by_side, table, verdict
+from harness import DATA, evaluations_of, main, seconds, side_by_side, table, verdict
 
 N = 1000
 # The evaluations that a full re-evaluation is given; a whole run would take it an hour.
@@ -140,17 +140,23 @@ def experiments() -> str:
 
 def simulation() -> str:
     def measure(make: Callable[[], Any], runs: int, target: float) -> list[object]:
-        """Each run gets a new problem, and so pays for its tables."""
-        [direct] = side_by_side(evaluations_of(problems.Jump(1000, 6)))
-        start = time.perf_counter()
-        mean = statistics.fmean(flexea.simulate(make(), seed=s).evaluations for s in range(runs))
-        taken = (time.perf_counter() - start) / runs
-        return [make(), mean, taken, *verdict(1e9 * taken / direct, at_most=target)]
+        """Seven rounds of `runs`. Each run gets a new problem, and so pays for its tables."""
+        direct, count = evaluations_of(problems.Jump(1000, 6)), 10**7
+        evaluations, rounds = [], []
+        for first_seed in range(0, 7 * runs, runs):
+            start = time.perf_counter()
+            for seed in range(first_seed, first_seed + runs):
+                evaluations.append(flexea.simulate(make(), seed=seed).evaluations)
+            taken = (time.perf_counter() - start) / runs
+            rounds.append([taken, seconds(partial(direct, count)) / count])
+        taken, each = np.mean(rounds, axis=0).tolist()
+        mean = statistics.fmean(evaluations)
+        return [make(), mean, taken, *verdict(taken / each, at_most=target)]
 
     rows = [
-        measure(partial(problems.Jump, 1000, 4), 50, 1e6),
-        measure(partial(problems.TwoRates, 65_536), 10, 5e7),
-        measure(partial(problems.OneMax, 10**6), 5, 1e8),
+        measure(partial(problems.Jump, 1000, 4), 20, 1e6),
+        measure(partial(problems.TwoRates, 65_536), 2, 5e7),
+        measure(partial(problems.OneMax, 10**6), 1, 1e8),
     ]
     headings = [
         "problem",

@@ -64,7 +64,8 @@ fn offspring_levels() {
     let big = 1_000_000;
     for (n, level, rate) in [
         (10, 7, 4),
-        (60, 55, 24),
+        (60, 55, 6),
+        (60, 55, 7),
         (60, 55, 25),
         (60, 9, 58),
         (60, 60, 30),
@@ -73,11 +74,20 @@ fn offspring_levels() {
     ] {
         let ln_factorials = &Vec::from_iter((0..=n).map(ln_factorial));
         let offspring = Offspring { ln_factorials, level, rate };
-        let (mut counts, mut chances) = (vec![0; n + 1], vec![0.0; n + 1]);
-        offspring.range().step_by(2).for_each(|next| chances[next] = offspring.chance(next));
-        for (_, mut stream) in iterations(DRAWS) {
-            counts[offspring.draw(&mut stream, |_| false).unwrap()] += 1;
+        let mean = rate * level / n;
+        for most_hits in [n, mean + 1, mean, mean - 1, mean - rate.isqrt()] {
+            // An offspring that hits too many ones is counted at n + 1.
+            let place = |next: usize| {
+                if level + rate - next <= 2 * most_hits { next } else { n + 1 }
+            };
+            let (mut counts, mut chances) = (vec![0; n + 2], vec![0.0; n + 2]);
+            for next in offspring.range().step_by(2) {
+                chances[place(next)] += offspring.chance(next);
+            }
+            for (_, mut stream) in iterations(DRAWS) {
+                counts[offspring.draw(&mut stream, most_hits).map_or(n + 1, place)] += 1;
+            }
+            assert_fits(&counts, &chances);
         }
-        assert_fits(&counts, &chances);
     }
 }

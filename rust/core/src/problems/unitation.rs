@@ -143,6 +143,13 @@ impl Position {
         (spare_flips | spare_ones) < 0
     }
 
+    /// The most ones that `rate` flips can hit without being ruled out, unless all are.
+    #[inline(always)]
+    pub fn most_ones_hit(&self, rate: u32) -> Option<usize> {
+        let spare_ones = i64::from(rate) + self.descent[rate as usize % 2];
+        (!self.rules_out(rate, 0)).then_some(spare_ones as usize / 2)
+    }
+
     pub fn lowest_acceptable_level(&self) -> usize {
         self.lowest[0].min(self.lowest[1])
     }

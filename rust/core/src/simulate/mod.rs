@@ -162,7 +162,11 @@ impl<'a, P: Skip> Simulation<'a, P> {
             let mut stream = Stream::new(word);
             let rate = self.policy.propose(word, &mut stream);
             let offspring = Offspring { ln_factorials, level, rate: rate as usize };
-            match offspring.draw(&mut stream, |ones_hit| self.position.rules_out(rate, ones_hit)) {
+            match self
+                .position
+                .most_ones_hit(rate)
+                .and_then(|most| offspring.draw(&mut stream, most))
+            {
                 Some(next) => self.select(rate, next),
                 None => self.fail(rate),
             }
