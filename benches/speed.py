@@ -109,31 +109,21 @@ def instances() -> str:
 
 
 def experiments() -> str:
-    def timed(problem: Any, runs: int, workers: int) -> tuple[float, flexea.Results]:
+    def timed(problem: Any, runs: int, workers: int) -> tuple[float, float]:
+        """The wall time, and the sum of the runs' own times."""
         start = time.perf_counter()
         results = flexea.experiment(problem, runs=runs, seed=1, workers=workers, progress=False)
-        return time.perf_counter() - start, results
+        return time.perf_counter() - start, sum(result.seconds for result in results)
 
-    pairs = [[timed(problems.Jump(40, 3), 500, workers)[0] for workers in (1, 2)] for _ in range(7)]
-    one, two = np.median(pairs, axis=0).tolist()
+    pairs = [[timed(problems.Jump(40, 3), 500, workers) for workers in (1, 2)] for _ in range(7)]
+    (one, _), (two, busy) = np.median(pairs, axis=0).tolist()
     short = [timed(problems.OneMax(20), 100_000, 1) for _ in range(5)]
-    whole = statistics.median(taken for taken, _ in short)
-    core = statistics.median(sum(result.seconds for result in results) for _, results in short)
+    whole, core = np.median(short, axis=0).tolist()
+    long_runs, short_runs = "500 runs of Jump(40, 3)", "100,000 runs of OneMax(20)"
     rows = [
-        [
-            "500 runs of Jump(40, 3), one worker",
-            one,
-            "two workers",
-            two,
-            *verdict(one / two, at_least=1.8),
-        ],
-        [
-            "100,000 runs of OneMax(20), one worker",
-            whole,
-            "the core's own time",
-            core,
-            *verdict(whole / core, at_most=2),
-        ],
+        [f"{long_runs}, one worker", one, "two workers", two, *verdict(one / two, at_least=1.8)],
+        ["the core's own time with two workers", busy, "the wall time", two, busy / two, "", ""],
+        [short_runs, whole, "the core's own time", core, *verdict(whole / core, at_most=2)],
     ]
     return table(["experiment", "s", "against", "s", "ratio", "target", ""], rows)
 
