@@ -53,8 +53,10 @@ class BaseProblem(ABC):
         """Taken anew each time, since the function's data can change."""
         return None
 
-    def _change_since(self, stored: str | None, x: bytes, fitness: Any) -> str | None:
-        """How the function behind the same name contradicts a stored evaluation, if it does."""
+    def _change_since(
+        self, stored: str | None, current: str | None, x: bytes, fitness: Any
+    ) -> str | None:
+        """How the function contradicts a stored evaluation, if its fingerprints differ."""
         return None
 
     def _decode(self, value: Any) -> Any:
@@ -132,8 +134,10 @@ class Problem(BaseProblem):
     def _fingerprint(self) -> str:
         return fingerprint(self.fitness)
 
-    def _change_since(self, stored: str | None, x: bytes, fitness: Any) -> str | None:
-        if stored is None or fitness is None or stored == self._fingerprint():
+    def _change_since(
+        self, stored: str | None, current: str | None, x: bytes, fitness: Any
+    ) -> str | None:
+        if stored in (None, current) or fitness is None:
             return None
         now = self._source().evaluate(x)
         if _agree(now, fitness):

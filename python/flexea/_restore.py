@@ -20,13 +20,14 @@ def restore(snapshot: Snapshot, problem: BaseProblem | None, source: object) -> 
             f"{problem._identity}{hint}; pass that problem or use another path"
         )
     if problem is not None:
-        change = problem._change_since(snapshot.fingerprint, snapshot.x, snapshot.fitness)
+        current = problem._fingerprint()
+        change = problem._change_since(snapshot.fingerprint, current, snapshot.x, snapshot.fitness)
         if change:
             raise ValueError(
                 f"the checkpoint {source} belongs to a different problem, as {change}; "
                 "restore the function or use another path"
             )
-        snapshot = dataclasses.replace(snapshot, fingerprint=problem._fingerprint())
+        snapshot = dataclasses.replace(snapshot, fingerprint=current)
     try:
         if problem is None and snapshot.recipe is not None:
             problem = Settings._from_recipe(snapshot.recipe)

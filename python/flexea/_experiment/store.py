@@ -96,6 +96,7 @@ def _differences(
         if algorithm not in wanted.algorithms:
             yield f"it has the algorithm {algorithm}"
     given = {(problem._identity.name, problem.n): problem for problem in problems}
+    current = {identity: fingerprint for identity, _, fingerprint in wanted.problems}
     examples = {(result.problem, result.n): result for _, result in stored}
     for identity, optimum, fingerprint in found.problems:
         key = identity.name, identity.n
@@ -107,6 +108,8 @@ def _differences(
         elif problem.optimum != optimum:
             yield f"its {identity.name} has optimum={optimum}"
         elif example and (
-            change := problem._change_since(fingerprint, example._packed, example.fitness)
+            change := problem._change_since(
+                fingerprint, current[identity], example._packed, example.fitness
+            )
         ):
             yield change
