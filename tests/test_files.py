@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import flexea
+from flexea._files import unpack
 from flexea.problems import MST, MaxCut, MaxSAT
-from flexea.problems._files import unpack
 from support import DATA, needs_data
 
 CSV = "from,to,weight\nZürich,Bern,1.5\nBern,New Town,2\nNew Town,Zürich,10.25\n"

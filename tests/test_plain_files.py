@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 
 import fuzz
 from flexea._base import encoding
+from flexea._files import text
 from flexea.problems import MST, MaxCut, MaxSAT
-from flexea.problems._files import text
 
 ROWS = 260
 WEIGHTS = {

@@ -58,7 +58,8 @@ def test_pickled_optimizers_go_on(load):
     assert repr(load("ioh-algorithm")) == "RLS()"
 
 
-@pytest.mark.parametrize("name", sorted(MAKERS.keys() - {"others"}))
+@pytest.mark.parametrize("name", sorted(MAKERS))
 def test_new_pickles_name_only_public_paths(name):
     content = pickle.dumps(MAKERS[name](), 0)
-    assert set(re.findall(rb"c(flexea[\w.]*)\n", content)) <= {b"flexea", b"flexea.problems"}
+    public = {b"flexea", b"flexea.problems", b"flexea.plot"}
+    assert set(re.findall(rb"c(flexea[\w.]*)\n", content)) <= public

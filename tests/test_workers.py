@@ -9,7 +9,7 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 import pytest
 import threadpoolctl
 
-from flexea._runs.workers import cores, open_workers
+from flexea._workers import cores, open_workers
 from support import python
 
 SPAWN = multiprocessing.get_context("spawn")
@@ -53,7 +53,7 @@ def test_a_crash_ends_one_task_and_the_next_process_gets_the_shared_object():
 
 def test_a_worker_that_has_lost_a_shared_object_is_sent_it_again():
     def forget(k, x):
-        from flexea._runs.workers import serving
+        from flexea._workers import serving
 
         serving._kept.clear()
         return k * x
@@ -83,7 +83,7 @@ def test_workers_share_the_cores(kind, monkeypatch):
 def test_workers_leave_with_a_killed_parent():
     code = """
         import time
-        from flexea._runs.workers import open_workers
+        from flexea._workers import open_workers
         workers = open_workers(2, None, in_threads=False)
         workers.submit(0, lambda: print("ready", flush=True) or time.sleep(600), ())
         time.sleep(600)

@@ -13,10 +13,10 @@ from ._algorithms import (
     frequencies,
 )
 from ._core import VERSION as _VERSION
-from ._experiment import Results, experiment
+from ._experiment import Results, Row, Summary, experiment
 from ._runs.ioh_algorithm import IOHAlgorithm
 from ._runs.optimizer import Optimizer
-from ._runs.result import Result, StopReason
+from ._runs.result import Improvement, Result, StopReason
 from ._runs.simulate import simulate
 from ._runs.solve import maximize, minimize, solve
 from .problems._compiled import compiled, compiled_delta
@@ -32,13 +32,16 @@ __all__ = [
     "FastEA",
     "FlexEA",
     "IOHAlgorithm",
+    "Improvement",
     "IteratedFlexEA",
     "OnePlusOneEA",
     "Optimizer",
     "Problem",
     "Result",
     "Results",
+    "Row",
     "StopReason",
+    "Summary",
     "compiled",
     "compiled_delta",
     "experiment",

@@ -17,6 +17,8 @@ _MOVED = {
     "_settings": ["_pickles"],
     "_simulate": ["_runs.simulate"],
     "_solve": ["_runs.solve"],
+    "problems._graph": ["_files.graph"],
+    "problems._weights": ["_files.weights"],
 }
 
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from .. import _core
 from .._runs.outcomes import NativeResults
-from .._runs.workers import Workers, open_workers
+from .._workers import Workers, open_workers
 from ..problems._base import BaseProblem
 from ..problems._builtin import BuiltinProblem
 from ..problems._compiled import is_thread_safe

@@ -16,7 +16,7 @@ from .._base.progress import Progress
 from .._runs.limits import Limits
 from .._runs.result import attach
 from .._runs.simulate import check_simulable
-from .._runs.workers import open_workers
+from .._workers import open_workers
 from ..problems._base import BaseProblem
 from ..problems._ioh import as_problem, is_ioh
 from .backends import Needs, open_backend

@@ -10,7 +10,7 @@ from .._base import checks, encoding
 from .._runs.checkpoint import Checkpoint
 from .._runs.limits import Limits
 from .._runs.result import Result
-from .._runs.workers import portable
+from .._workers import portable
 from ..problems._base import BaseProblem
 
 # A spreadsheet keeps 15 digits. Any other seed must go on giving the run seeds that it always has.

@@ -4,11 +4,11 @@ from collections import deque
 from typing import Any
 
 from .._base import checks
+from .._workers import Workers, open_workers
 from ..problems._base import BaseProblem
 from ..problems._compiled import is_thread_safe
 from ..problems._function import Problem
 from .run import Run
-from .workers import Workers, open_workers
 
 _VECTORIZED_SIZE = 32
 _MAX_SIZE = 1 << 16

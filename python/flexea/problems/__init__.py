@@ -3,9 +3,9 @@
 Each has `.n`, `.direction`, `.optimum` and `.name`, and is callable on a string.
 """
 
-from ._max_cut import MaxCut
-from ._max_sat import MaxSAT
-from ._mst import MST
+from ._max_cut import Cut, MaxCut
+from ._max_sat import Assignment, MaxSAT
+from ._mst import MST, Subgraph
 from ._synthetic import (
     Hurdle,
     Jump,
@@ -19,6 +19,8 @@ from ._synthetic import (
 
 __all__ = [
     "MST",
+    "Assignment",
+    "Cut",
     "Hurdle",
     "Jump",
     "LeadingOnes",
@@ -26,6 +28,7 @@ __all__ = [
     "MaxSAT",
     "OffsetJump",
     "OneMax",
+    "Subgraph",
     "TrimmedOneMax",
     "TwoRates",
     "Unitation",

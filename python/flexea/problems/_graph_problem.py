@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, Literal, TypeVar
 
+from .._files.graph import Graph
+from .._files.graph_formats import read_graph
+from .._files.hints import Hints
+from .._files.text import naming_the_file, read
 from ._builtin import BuiltinProblem
-from ._files.graphs import read_graph
-from ._files.hints import Hints
-from ._files.text import naming_the_file, read
-from ._graph import Graph
 
 _Self = TypeVar("_Self", bound="GraphProblem")
 

@@ -11,10 +11,10 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import _core
 from .._base import checks
+from .._files.formulas import read_formula
+from .._files.text import naming_the_file, read
+from .._files.weights import MAX_TOTAL, Numbers, Weights, from_bytes, holds_integers, to_bytes
 from ._builtin import BuiltinProblem
-from ._files.formulas import read_formula
-from ._files.text import naming_the_file, read
-from ._weights import MAX_TOTAL, Numbers, Weights, from_bytes, holds_integers, to_bytes
 
 
 class Assignment(NamedTuple):

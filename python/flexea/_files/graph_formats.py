@@ -2,10 +2,10 @@
 
 import re
 
-from .._graph import Graph
 from . import counted, foreign
 from .attributes import attribute_table
 from .edge_list import read_edge_list
+from .graph import Graph
 from .hints import Hints
 from .table import split_table
 from .text import LineError, Text

@@ -1,6 +1,6 @@
 """The line that tells a user how a file was read."""
 
-from .._graph import Graph
+from .graph import Graph
 
 
 def counted(count: int, one: str, several: str = "") -> str:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from ..._base import checks
+from .._base import checks
 
 NO_WEIGHT = "none"
 

@@ -6,18 +6,18 @@ import unicodedata
 import numpy as np
 from numpy.typing import NDArray
 
-from ... import _core
-from ..._base.checks import brief
-from .._graph import Graph, Labels
-from .._weights import Numbers
+from .. import _core
+from .._base.checks import brief
 from . import reading
 from .body import Body, Column
 from .columns import Columns
+from .graph import Graph, Labels
 from .header import Layout, find_layout
 from .hints import Hints
 from .numbers import is_number
 from .table import Table
 from .text import LineError
+from .weights import Numbers
 
 _UNREADABLE = [
     (

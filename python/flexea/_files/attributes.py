@@ -3,7 +3,7 @@
 import dataclasses
 import re
 
-from ..._base.checks import brief
+from .._base.checks import brief
 from .table import Table, split_table
 from .text import TAIL, LineError, Text
 

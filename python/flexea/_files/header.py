@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ... import _core
-from ..._base.checks import brief
+from .. import _core
+from .._base.checks import brief
 from . import names
 from .body import Body
 from .hints import Hints

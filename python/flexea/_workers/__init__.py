@@ -3,7 +3,7 @@
 from concurrent.futures import Executor, ThreadPoolExecutor
 from typing import Any
 
-from ..._base import checks
+from .._base import checks
 from .base import Ended, Workers
 from .cores import count_cores
 from .local import CallingThread, Threads

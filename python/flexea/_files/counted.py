@@ -6,15 +6,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._base.checks import brief
-from .._graph import Graph
-from .._weights import Numbers
+from .._base.checks import brief
 from . import reading
 from .body import Body
+from .graph import Graph
 from .hints import NO_WEIGHT, Hints
 from .numbers import parse_weights
 from .table import Row, Table
 from .text import LineError, Text, check_count, claimed_size
+from .weights import Numbers
 
 _BANNER = re.compile(
     r"%+matrixmarket matrix (coordinate|array) (real|double|integer|pattern) (general|symmetric)"

@@ -13,7 +13,7 @@ from collections import OrderedDict
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from ..._base.errors import add_note
+from .._base.errors import add_note
 from .copies import Lender, call_with
 from .cores import share_of_cores
 

@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ... import _core
-from ..._base.checks import MAX_BITS, brief
-from .._weights import Numbers
+from .. import _core
+from .._base.checks import MAX_BITS, brief
 from . import reading
 from .table import Row
 from .text import LineError, NotPlainError, Text, check_count, claimed_size, whole_number
+from .weights import Numbers
 
 _MAX_WEIGHT = 10**30
 # Stands for the weight "h", as in the core's scan.

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from .. import _core
 from .._base import checks
-from ._weights import Numbers, Weights, from_bytes, holds_whole_numbers, to_bytes
+from .weights import Numbers, Weights, from_bytes, holds_whole_numbers, to_bytes
 
 Row = tuple[Any, Any, Any]
 Labels = Sequence[Hashable] | NDArray[Any]

@@ -8,8 +8,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from ... import _core
-from .._weights import Numbers
+from .. import _core
 from .numbers import (
     LABEL_LIMIT,
     decimal_mark,
@@ -21,6 +20,7 @@ from .numbers import (
 )
 from .table import Row
 from .text import LineError, NotPlainError, Text, whole_number
+from .weights import Numbers
 
 # Wider tables are not scanned, so a scanned one is never square.
 _WIDEST_SCAN = 12

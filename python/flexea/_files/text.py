@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeVar
 
-from ..._base import checks
+from .._base import checks
 from .unpack import read_bytes
 
 _T = TypeVar("_T")

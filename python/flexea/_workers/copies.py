@@ -17,7 +17,7 @@ from typing import Any
 
 import numpy as np
 
-from ...problems._compiled import is_thread_safe
+from ..problems._compiled import is_thread_safe
 
 # Packages whose own globals are safe on threads.
 _LIBRARIES = sys.stdlib_module_names | {
