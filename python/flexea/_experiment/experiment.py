@@ -6,7 +6,7 @@ import math
 import os
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from .. import _core
 from .._algorithms import Algorithm, algorithm_or_default
@@ -14,6 +14,7 @@ from .._base import checks
 from .._base.errors import add_note
 from .._base.progress import Progress
 from .._runs.limits import Limits
+from .._runs.options import LimitOptions, completed, shows
 from .._runs.result import attach
 from .._runs.simulate import check_simulable
 from .._workers import open_workers
@@ -28,16 +29,16 @@ from .store import Store
 
 MAX_RUNS = 100_000_000
 
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
 
+
+@shows(LimitOptions)
 def experiment(
     problems: BaseProblem | Iterable[BaseProblem],
     algorithms: Algorithm | Iterable[Algorithm] | None = None,
     *,
     runs: int = 1,
-    budget: float | None = None,
-    target: Any = None,
-    time_limit: float | None = None,
-    patience: float | None = None,
     seed: checks.Seed = None,
     workers: int | None = None,
     executor: Any = None,
@@ -45,8 +46,9 @@ def experiment(
     simulate: bool = False,
     progress: bool | None = None,
     verify: bool = True,
+    **options: "Unpack[LimitOptions]",
 ) -> Results:
-    """Runs every algorithm on every problem, `runs` times.
+    """Runs every algorithm on every problem, `runs` times. The limits hold for each run.
 
     The results do not depend on `workers` or `executor`. If runs fail, all others are made
     first. Then, as after Ctrl-C, the exception carries the `Results` as `error.flexea_result`.
@@ -55,10 +57,6 @@ def experiment(
         problems: Built-in problems or `Problem`s, no two with the same name and n.
         algorithms: By default `FlexEA()`.
         runs: The number of runs of each algorithm on each problem.
-        budget: The evaluations after which a run is cut off.
-        target: A run is finished at a fitness at least this good.
-        time_limit: The seconds after which a run is cut off.
-        patience: The evaluations without a better string after which a run is cut off.
         seed: With a run's problem, algorithm and number, it decides that run's seed.
         workers: By default, all cores. With 1, a Python function runs in this process.
         executor: A Dask `Client` or a `concurrent.futures.Executor` to run on instead.
@@ -67,11 +65,12 @@ def experiment(
         progress: Whether to show a bar. By default long work does, in a terminal or notebook.
         verify: On resuming, evaluate a stored string to see that each function is the same.
     """
+    options = completed(LimitOptions, options, "experiment")
     simulate, verify = checks.flag("simulate", simulate), checks.flag("verify", verify)
     problems = [_check_problem(problem, simulate) for problem in _listed("problems", problems)]
-    limits = [_check_limits(problem, budget, target, time_limit, patience) for problem in problems]
+    limits = [_check_limits(problem, options) for problem in problems]
     seconds = None if limits[0].seconds == math.inf else limits[0].seconds
-    target = None if target is None else _core.normalise(target, "target")
+    target = None if options["target"] is None else _core.normalise(options["target"], "target")
     if simulate and (seconds or limits[0].patience):
         raise ValueError("a simulation takes neither time_limit nor patience; give a budget")
     algorithms = [
@@ -181,13 +180,13 @@ def _check_problem(given: object, simulate: bool) -> BaseProblem:
     return check_simulable(given) if simulate else as_problem(given)
 
 
-def _check_limits(problem: BaseProblem, *limits: Any) -> Limits:
-    if problem.optimum is None and all(limit is None for limit in limits):
+def _check_limits(problem: BaseProblem, options: LimitOptions) -> Limits:
+    if problem.optimum is None and all(limit is None for limit in options.values()):
         raise ValueError(
             f"runs on {problem!r} have no way to stop; "
             "give a budget, a target, a time_limit or patience"
         )
-    return Limits.check(problem, *limits)
+    return Limits.check(problem, options)
 
 
 def _refuse_repeats(what: str, names: list[str], remedy: str) -> None:

@@ -10,6 +10,7 @@ from .._algorithms import Algorithm
 from .._runs.checkpoint import Checkpoint
 from .._runs.driver import drive
 from .._runs.limits import Limits
+from .._runs.options import GoalOptions
 from .._runs.result import Result, StopReason
 from .._runs.run import Run
 from .._runs.simulate import check_simulable, simulate
@@ -40,8 +41,8 @@ def work(problem: BaseProblem, algorithm: Algorithm, job: Job) -> Report:
             break
         try:
             if job.simulate:
-                options = {"budget": job.limits.budget, "target": job.target, "seed": seed}
-                results.append(simulate(check_simulable(problem), algorithm, **options))
+                goal: GoalOptions = {"budget": job.limits.budget, "target": job.target}
+                results.append(simulate(check_simulable(problem), algorithm, seed=seed, **goal))
                 continue
             if job.unfinished is not None and not results:
                 run = Run.resume(job.unfinished, problem)

@@ -7,6 +7,7 @@ from typing import Any
 
 from .._base import checks
 from ..problems._base import BaseProblem
+from .options import LimitOptions
 from .result import Result
 
 _NO_LIMIT = 2**63 - 1
@@ -25,19 +26,19 @@ class Limits:
     def check(
         cls,
         problem: BaseProblem,
-        budget: float | None,
-        target: object,
-        time_limit: float | None,
-        patience: float | None,
+        options: LimitOptions,
         on_improvement: Callable[[Result], object] | None = None,
     ) -> "Limits":
         if on_improvement is not None and not callable(on_improvement):
             raise TypeError(f"on_improvement must be a function, not {on_improvement!r}")
-        seconds = math.inf
+        seconds, time_limit = math.inf, options["time_limit"]
         if time_limit is not None and time_limit != math.inf:
             seconds = checks.real("time_limit", time_limit, above=0)
-        budget, patience = checks.budget(budget), checks.budget(patience, "patience")
-        limits = cls(budget, problem._goal(target), seconds, patience, on_improvement)
+        budget, patience = (
+            checks.budget(options["budget"]),
+            checks.budget(options["patience"], "patience"),
+        )
+        limits = cls(budget, problem._goal(options["target"]), seconds, patience, on_improvement)
         if limits == cls() and problem.optimum is None:
             raise ValueError(
                 "this run has no way to stop, as the problem's optimum is unknown; "

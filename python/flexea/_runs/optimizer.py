@@ -1,10 +1,8 @@
 """A run that the caller holds: continue it, drive it by hand, save it."""
 
-import os
 import threading
-from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -18,46 +16,43 @@ from .batches import Batches, check_size
 from .checkpoint import Checkpoint
 from .driver import drive
 from .limits import Limits
+from .options import RunOptions, StartOptions, StrPath, completed, shows
 from .result import Result, attach
 from .run import Run
 from .verify import change_since
 
-StrPath = str | os.PathLike[str]
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
 
 
 class Optimizer:
-    """One run, which survives errors, Ctrl-C and, through `save`, a reboot.
+    """One run, which survives errors, Ctrl-C and, through `save`, a reboot."""
 
-    Args:
-        problem_or_n: A problem, or only the number of bits if all values will be told.
-        algorithm: By default `FlexEA()`.
-        direction: "max" (the default) or "min", to go with a number of bits.
-        seed: An int, a `SeedSequence` or a `Generator`. With none, one is drawn and reported.
-        x0: The initial string, uniformly random by default.
-        trace: Record which rates were in the archive when, as `Result.archive_trace`.
-        cache: Never evaluate a string twice. By default on for `IteratedFlexEA` with a Python
-            function or told values, and from the first batch on.
-        ones: A number of ones, or (least, most), to go with a number of bits.
-    """
-
+    @shows(StartOptions)
     def __init__(
         self,
         problem_or_n: Any,
         algorithm: Algorithm | None = None,
         *,
         direction: Direction | None = None,
-        seed: checks.Seed = None,
-        x0: ArrayLike | None = None,
-        trace: bool = False,
-        cache: bool | None = None,
         ones: int | tuple[int, int] | None = None,
+        **options: "Unpack[StartOptions]",
     ) -> None:
-        problem = _problem_for(problem_or_n, direction, ones)
+        """Sets the run up, and evaluates nothing.
+
+        Args:
+            problem_or_n: A problem, or only the number of bits if all values will be told.
+            algorithm: By default `FlexEA()`.
+            direction: "max" (the default) or "min", to go with a number of bits.
+            ones: A number of ones, or (least, most), to go with a number of bits.
+        """
+        options = completed(StartOptions, options, "Optimizer")
+        problem, x0 = _problem_for(problem_or_n, direction, ones), options["x0"]
         start = None if x0 is None else _initial_string(x0, problem)
-        algorithm, trace = algorithm_or_default(algorithm), checks.flag("trace", trace)
-        cache = None if cache is None else checks.flag("cache", cache)
-        self._hold(Run.start(problem, algorithm, checks.seed(seed), start, trace, cache))
-        self._seed_is_drawn, self._cache = seed is None, cache
+        algorithm, trace = algorithm_or_default(algorithm), checks.flag("trace", options["trace"])
+        cache = None if options["cache"] is None else checks.flag("cache", options["cache"])
+        self._hold(Run.start(problem, algorithm, checks.seed(options["seed"]), start, trace, cache))
+        self._seed_is_drawn, self._cache = options["seed"] is None, cache
 
     def _hold(self, run: Run) -> None:
         self._run = run
@@ -67,25 +62,15 @@ class Optimizer:
         # While run() is active, holds a list with its thread. setdefault claims it atomically.
         self._claim: dict[None, list[int]] = {}
 
-    def run(
-        self,
-        *,
-        budget: float | None = None,
-        target: Any = None,
-        time_limit: float | None = None,
-        on_improvement: Callable[[Result], object] | None = None,
-        progress: bool | None = None,
-        checkpoint: StrPath | None = None,
-        patience: float | None = None,
-        workers: int | None = 1,
-        executor: Any = None,
-        batch: int | None = None,
-        verify: bool = True,
-    ) -> Result:
-        """Goes on until a limit is met. The options are those of `flexea.solve`.
+    @shows(RunOptions)
+    def run(self, **options: "Unpack[RunOptions]") -> Result:
+        """Goes on until a limit is met.
 
         `budget` counts all evaluations so far, while `time_limit` is for this call alone.
+
+        Args:
         """
+        options = completed(RunOptions, options, "run")
         claim = [threading.get_ident()]
         try:
             if self._claim.setdefault(None, claim) is not claim:
@@ -96,12 +81,10 @@ class Optimizer:
                     "this Optimizer has no problem to evaluate; use ask() and tell(), "
                     "or pass the problem to Optimizer() or Optimizer.load(path, problem)"
                 )
-            limits = Limits.check(problem, budget, target, time_limit, patience, on_improvement)
-            batches, verify = (
-                Batches(problem, workers, executor, batch),
-                checks.flag("verify", verify),
-            )
-            path = None if checkpoint is None else Path(checkpoint)
+            limits = Limits.check(problem, options, options["on_improvement"])
+            batches = Batches(problem, options["workers"], options["executor"], options["batch"])
+            verify = checks.flag("verify", options["verify"])
+            path = None if options["checkpoint"] is None else Path(options["checkpoint"])
             if path is not None and path.is_file():
                 self._catch_up(path, verify)
             if self._is_unverified and verify:
@@ -109,7 +92,7 @@ class Optimizer:
             self._is_unverified = False
             if self._run.evaluator is not problem:
                 self._run = Run.resume(self._run.checkpoint(), problem)
-            return drive(self._run, limits, progress, path, batches)
+            return drive(self._run, limits, options["progress"], path, batches)
         finally:
             if self._claim.get(None) is claim:
                 self._claim.clear()

@@ -1,41 +1,44 @@
 """Runs that skip their failures."""
 
 import math
-from typing import Any
+from typing import TYPE_CHECKING
 
 from .. import _core
 from .._algorithms import Algorithm, IteratedFlexEA, algorithm_or_default
 from .._base import checks
 from ..problems._synthetic import UnitationProblem
+from .options import SimulateOptions, completed, shows
 from .outcomes import NativeResults
 from .result import Result, attach
 
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
 
+
+@shows(SimulateOptions)
 def simulate(
     problem: UnitationProblem,
     algorithm: Algorithm | None = None,
-    *,
-    budget: float | None = None,
-    target: Any = None,
-    seed: checks.Seed = None,
-    trace: bool = False,
+    **options: "Unpack[SimulateOptions]",
 ) -> Result:
     """A run with the distribution of `solve`, whose failures are counted rather than made.
 
-    It takes the built-in problems that depend only on the number of ones. The options are
-    those of `solve`, but a seed gives a different run there. Without a budget, a run that
-    can never finish raises ValueError.
+    It takes the built-in problems that depend only on the number of ones. A seed gives another
+    run than in `solve`. Without a budget, a run that can never finish raises ValueError.
+
+    Args:
     """
+    options = completed(SimulateOptions, options, "simulate")
     algorithm = algorithm_or_default(algorithm)
     problem = check_simulable(problem, algorithm)
-    budget, seed = checks.budget(budget), checks.seed(seed)
+    budget, seed = checks.budget(options["budget"]), checks.seed(options["seed"])
     outcomes, interruption = _core.simulate(
         problem._source(),
         algorithm._prepare(problem.n),
         checks.seed_word(seed),
         budget or math.inf,
-        problem._goal(target),
-        checks.flag("trace", trace),
+        problem._goal(options["target"]),
+        checks.flag("trace", options["trace"]),
         False,
     )
     results = NativeResults(outcomes, [seed], problem, algorithm, budget, simulated=True)

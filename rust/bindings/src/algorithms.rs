@@ -1,9 +1,10 @@
 //! The algorithms, each set up for one n.
 
-use flexea_core::algorithms::flex::{self, Bounds, CountBounds, Flex, Reset};
+use flexea_core::algorithms as core;
 use flexea_core::algorithms::published::Published;
-use flexea_core::algorithms::{self as core, fast::Fast, fixed::Fixed};
-use flexea_core::algorithms::{sd_fea::SdFea, sd_rls::SdRls};
+use flexea_core::algorithms::published::flex::{self, Bounds, CountBounds, Flex, Reset};
+use flexea_core::algorithms::published::{fast::Fast, fixed::Fixed};
+use flexea_core::algorithms::published::{sd_fea::SdFea, sd_rls::SdRls};
 use flexea_core::sampling::combinatorics::ScaledBinomials;
 use numpy::{PyArray1, PyArrayMethods, PyReadonlyArray1};
 use pyo3::prelude::*;

@@ -1,7 +1,7 @@
 //! The flex-EA of Krejca and Witt (arXiv:2404.04015), its rivals and their problems.
 //!
-//! Each module uses only those listed before it: [`sampling`], [`problems`], [`algorithms`],
-//! [`run`], [`simulate`], [`pool`].
+//! Each module uses only those listed before it: [`sampling`], [`space`], [`problems`],
+//! [`algorithms`], [`run`], [`simulate`], [`pool`].
 //! Arguments are checked by the caller, except for saved state, which is checked here.
 #![forbid(unsafe_code)]
 
@@ -11,3 +11,4 @@ pub mod problems;
 pub mod run;
 pub mod sampling;
 pub mod simulate;
+pub mod space;

@@ -10,10 +10,10 @@ use crate::problems::Instance;
 use crate::problems::score::Score;
 use crate::run::Run;
 use crate::run::limits::{Limits, Pace, Progress, Stop};
-use crate::run::ones::Ones;
+use crate::run::loops::follow;
 use crate::run::search::Search;
-use crate::run::steering::follow;
 use crate::simulate::{Settings, simulate};
+use crate::space::Ones;
 
 type Outcome = crate::run::outcome::Outcome<Score>;
 

@@ -6,17 +6,19 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use common::{default_flex, seeded};
+use flexea_core::algorithms::Algorithm;
 use flexea_core::algorithms::published::Published;
-use flexea_core::algorithms::{Algorithm, fast::Fast, fixed::Fixed, sd_rls::SdRls};
+use flexea_core::algorithms::published::{fast::Fast, fixed::Fixed, sd_rls::SdRls};
 use flexea_core::problems::adjacency::Edge;
 use flexea_core::problems::builtin::Follower;
 use flexea_core::problems::unitation::{Shape, Unitation};
 use flexea_core::problems::{Instance, score::Score};
 use flexea_core::problems::{leading_ones::LeadingOnes, max_sat::MaxSat, mst::Mst};
 use flexea_core::run::limits::{Limits, Pace};
-use flexea_core::run::steering::{NativeObjective, follow};
-use flexea_core::run::{Run, ones::Ones, search::Search};
+use flexea_core::run::loops::{NativeObjective, follow};
+use flexea_core::run::{Run, search::Search};
 use flexea_core::sampling::{bits, mutation::Mutation};
+use flexea_core::space::Ones;
 use proptest::collection::vec;
 use proptest::prelude::*;
 

@@ -3,8 +3,8 @@
 mod common;
 
 use common::{assert_fits, default_flex, iterations};
-use flexea_core::algorithms::flex::{Bounds, CountBounds, Flex, Reset};
-use flexea_core::algorithms::{fast::Fast, fixed::Fixed, policy::Policy, sd_fea::SdFea};
+use flexea_core::algorithms::published::flex::{Bounds, CountBounds, Flex, Reset};
+use flexea_core::algorithms::published::{fast::Fast, fixed::Fixed, policy::Policy, sd_fea::SdFea};
 use flexea_core::sampling::combinatorics::{ScaledBinomials, binomial_distribution};
 use flexea_core::sampling::mutation::Mutation;
 use flexea_core::simulate::odds::Chances;

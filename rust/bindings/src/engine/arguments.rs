@@ -1,7 +1,7 @@
 //! What Python passes to an engine.
 
 use flexea_core::run::limits::Limits;
-use flexea_core::run::ones::Ones;
+use flexea_core::space::Ones;
 use pyo3::prelude::*;
 
 use crate::outcome::Portable;

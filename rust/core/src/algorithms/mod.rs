@@ -1,15 +1,8 @@
-//! The algorithms. The published ones are rate policies for the loop in [`elitist`].
+//! The algorithms: those that others have published, and our own.
 
 pub mod damage;
-pub mod elitist;
-pub mod fast;
-pub mod fixed;
-pub mod flex;
 pub mod iterated;
-pub mod policy;
 pub mod published;
-pub mod sd_fea;
-pub mod sd_rls;
 
 /// Any algorithm, set up for one n.
 #[derive(Clone)]

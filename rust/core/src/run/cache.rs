@@ -3,6 +3,8 @@
 use hashbrown::HashTable;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
+use crate::sampling::bits;
+
 /// In strings. Beyond it, the oldest is forgotten.
 pub const CAPACITY: usize = 1 << 20;
 
@@ -12,6 +14,10 @@ pub const CAPACITY: usize = 1 << 20;
 pub struct Key(u64, u64);
 
 impl Key {
+    pub fn of(packed: &[u8]) -> Self {
+        Self::default().flipped(bits::packed_ones(packed))
+    }
+
     #[inline(always)]
     pub fn flipped(self, positions: impl IntoIterator<Item = u32>) -> Self {
         positions.into_iter().map(u64::from).fold(self, |Self(low, high), position| {

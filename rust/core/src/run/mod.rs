@@ -1,47 +1,49 @@
 //! A run: the one owner of a search, its objective, and all that is known of its evaluations.
 
-mod asking;
+mod batch;
 pub mod cache;
-mod hunches;
-pub mod informed;
-pub mod knowledge;
-mod ledger;
+mod foresight;
+mod guesses;
 pub mod limits;
-pub mod ones;
+pub mod loops;
 pub mod outcome;
 mod saved;
 pub mod search;
-pub mod steering;
+pub mod stations;
 pub mod trace;
 
 use std::collections::VecDeque;
 use std::time::{Duration, Instant};
 
-pub use self::asking::Asked;
-use self::cache::Cache;
-use self::informed::{Context, Halt, Request, Source};
-use self::knowledge::{Knowledge, Standing};
-use self::ledger::{Ledger, Place};
+pub use self::batch::Asked;
+use self::batch::Request;
+use self::cache::{Cache, Key};
+use self::guesses::FlipGuesses;
 use self::limits::{Limits, Pace, Progress, Stop};
-use self::ones::Ones;
+use self::loops::SearchLoop;
 use self::outcome::Outcome;
 use self::search::Search;
-use self::steering::Steering;
+use self::stations::known::Known;
+use self::stations::record::{BestString, Record};
+use self::stations::{Current, Halt, Source, Stations};
 use self::trace::Trace;
-use crate::algorithms::elitist::Event;
+use crate::algorithms::published::elitist::Event;
+use crate::sampling::bits;
 use crate::sampling::mutation::Mutation;
+use crate::space::Ones;
 
 /// The clock is read about this often: rarely enough to cost nothing.
 const CLOCK_INTERVAL: Duration = Duration::from_micros(20);
 /// The most steps to known or forbidden strings in between.
 const SPARE_STEPS: u64 = 256;
 
-pub struct Run<O: Steering + ?Sized> {
+pub struct Run<O: SearchLoop + ?Sized> {
     pub search: Search<O::Fitness>,
     pub objective: Box<O>,
     mutation: Mutation,
-    standing: Standing<O::Fitness>,
-    knowledge: Knowledge<O::Fitness>,
+    current: Current<O::Fitness>,
+    stations: Stations<O::Fitness>,
+    guesses: FlipGuesses,
     /// The strings of the latest batch that are not booked yet, in order.
     batch: VecDeque<Request<O::Fitness>>,
     pub asked: Option<Asked>,
@@ -50,12 +52,16 @@ pub struct Run<O: Steering + ?Sized> {
     pub seconds: f64,
 }
 
-impl<O: Steering + ?Sized> Run<O> {
-    pub fn new(search: Search<O::Fitness>, objective: Box<O>, ones: Ones) -> Self {
+impl<O: SearchLoop + ?Sized> Run<O> {
+    pub fn new(search: Search<O::Fitness>, objective: Box<O>, space: Ones) -> Self {
+        let is_elitist = search.policy().is_some() && !space.is_limited();
+        let record =
+            Record::new(if is_elitist { BestString::Current } else { BestString::Behind(vec![]) });
         Self {
-            mutation: Mutation::new(ones.n),
-            standing: Standing::new(&search.x, None, 0),
-            knowledge: Knowledge::new(ones),
+            mutation: Mutation::new(space.n),
+            current: Current::new(&search.x),
+            stations: Stations { known: Known::new(None, false, &space), space, record },
+            guesses: FlipGuesses::default(),
             search,
             objective,
             batch: VecDeque::new(),
@@ -68,32 +74,40 @@ impl<O: Steering + ?Sized> Run<O> {
 
     /// Those that are booked.
     pub fn evaluations(&self) -> u64 {
-        self.knowledge.ledger.evaluations
+        self.stations.record.evaluations
     }
 
     pub fn found_at(&self) -> u64 {
-        self.knowledge.ledger.found_at
+        self.stations.record.found_at
     }
 
     /// From now on, remembers the values of strings, or only those made ahead in a batch.
     pub fn set_cache(&mut self, wanted: bool) {
-        self.knowledge.forgets = !wanted;
+        self.stations.known.forgets = !wanted;
         if wanted {
             self.start_cache();
         }
     }
 
     fn start_cache(&mut self) {
-        let Self { knowledge, standing, search, .. } = self;
-        if knowledge.cache.is_some() {
-            return;
+        if self.stations.known.cache.is_none() {
+            self.adopt(Cache::default());
+            if let (Some(cache), Some(value)) =
+                (&mut self.stations.known.cache, &self.current.value)
+            {
+                cache.insert(self.current.key, value.clone());
+            }
         }
-        knowledge.adopt(Cache::default(), &search.x, standing);
-        if let (Some(cache), Some(value)) = (&mut knowledge.cache, &standing.value) {
-            cache.insert(standing.key, value.clone());
-        }
-        if matches!(knowledge.ledger.place, Place::Current) {
-            knowledge.ledger.place = Place::Behind(Vec::new());
+    }
+
+    /// A plain run keeps up nothing of what a cache needs.
+    fn adopt(&mut self, cache: Cache<O::Fitness>) {
+        let Stations { space, known, record } = &mut self.stations;
+        *known = Known::new(Some(cache), known.forgets, space);
+        self.current.key = Key::of(&bits::pack(&self.search.x));
+        self.current.value = self.objective.fitness().filter(|_| self.search.has_begun());
+        if matches!(record.best_string, BestString::Current) {
+            record.best_string = BestString::Behind(Vec::new());
         }
     }
 
@@ -177,10 +191,8 @@ impl<O: Steering + ?Sized> Run<O> {
         count: u64,
     ) -> Result<Event, Halt<O::Error>> {
         let before = self.evaluations();
-        let Self { search, objective, mutation, standing, knowledge, .. } = self;
-        let best_is_current = knowledge.is_plain() && search.policy().is_some();
-        let context = Context { knowledge, standing, source, best_is_current };
-        let event = objective.steer(search, mutation, context, count);
+        let Self { search, objective, mutation, stations, current, .. } = self;
+        let event = objective.steps(search, mutation, stations, current, source, count);
         let now = self.evaluations();
         if now != before {
             self.asked = None;
@@ -195,11 +207,11 @@ impl<O: Steering + ?Sized> Run<O> {
 
     fn goal_reached(&mut self, limits: &Limits<O::Fitness>) -> Result<Option<Stop>, O::Error> {
         for (goal, stop) in [(&limits.optimum, Stop::Optimum), (&limits.target, Stop::Target)] {
-            if let (Some(goal), Some(best)) = (goal, self.knowledge.ledger.reported())
+            if let (Some(goal), Some(best)) = (goal, self.stations.record.reported())
                 && self.objective.may_reach(best, goal)?
             {
                 self.confirm()?;
-                if let Some(best) = self.knowledge.ledger.reported()
+                if let Some(best) = self.stations.record.reported()
                     && self.objective.compare(best, goal)?.is_ge()
                 {
                     return Ok(Some(stop));
@@ -211,25 +223,25 @@ impl<O: Steering + ?Sized> Run<O> {
 
     /// Makes the best value a true one, if it is a sum of deltas.
     pub fn confirm(&mut self) -> Result<(), O::Error> {
-        let ledger = &mut self.knowledge.ledger;
-        if ledger.best.is_some() {
-            ledger.confirmed = self.objective.confirm(&|| ledger.best_string(&self.search.x))?;
+        let record = &mut self.stations.record;
+        if record.best.is_some() {
+            record.confirmed = self.objective.confirm(&|| record.packed_best(&self.search.x))?;
         }
         Ok(())
     }
 
     /// The run so far, as it is booked.
     pub fn outcome(&self) -> Outcome<O::Fitness> {
-        self.report(&self.knowledge.ledger)
+        self.report(&self.stations.record)
     }
 
-    fn report(&self, ledger: &Ledger<O::Fitness>) -> Outcome<O::Fitness> {
+    fn report(&self, record: &Record<O::Fitness>) -> Outcome<O::Fitness> {
         Outcome {
-            x: ledger.best_string(&self.search.x),
-            fitness: ledger.reported().cloned(),
-            history: ledger.history.clone(),
-            found_at: ledger.found_at as f64,
-            waited: (ledger.evaluations - ledger.found_at) as f64,
+            x: record.packed_best(&self.search.x),
+            fitness: record.reported().cloned(),
+            history: record.history.clone(),
+            found_at: record.found_at as f64,
+            waited: (record.evaluations - record.found_at) as f64,
             archive: self.search.archive(),
             trace: self.trace.clone(),
             stop: self.stop,

@@ -5,23 +5,22 @@ use std::collections::VecDeque;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
+use super::batch::Request;
 use super::cache::Cache;
-use super::hunches::Hunches;
-use super::informed::Request;
-use super::knowledge::Standing;
-use super::ledger::{Ledger, Place};
+use super::guesses::FlipGuesses;
 use super::limits::Stop;
-use super::ones::Ones;
+use super::loops::SearchLoop;
 use super::outcome::History;
 use super::search::{Search, Strategy};
-use super::steering::Steering;
+use super::stations::record::{BestString, Record};
 use super::trace::Trace;
 use super::{Asked, Run};
 use crate::algorithms::Algorithm;
 use crate::algorithms::damage::{StateError, require};
-use crate::algorithms::elitist::{Elitist, SavedElitist};
 use crate::algorithms::iterated::Iterated;
+use crate::algorithms::published::elitist::{Elitist, SavedElitist};
 use crate::sampling::bits;
+use crate::space::Ones;
 
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -47,36 +46,36 @@ struct Saved<F, C> {
     forgets: bool,
     idle: u64,
     batch: VecDeque<Request<F>>,
-    #[serde(default)]
-    hunches: Hunches,
+    #[serde(default, rename = "hunches")]
+    guesses: FlipGuesses,
     asked: Option<Asked>,
     trace: Option<Trace>,
     stop_reason: Option<Stop>,
     seconds: f64,
 }
 
-impl<O: Steering<Fitness: Serialize + DeserializeOwned> + ?Sized> Run<O> {
+impl<O: SearchLoop<Fitness: Serialize + DeserializeOwned> + ?Sized> Run<O> {
     pub fn save(&mut self) -> Result<String, StateError> {
-        let (x, ledger) = (&self.search.x, &self.knowledge.ledger);
+        let (x, record) = (&self.search.x, &self.stations.record);
         let handed_out = self.asked.is_some() && self.batch.is_empty();
         let flips = handed_out.then(|| self.search.next_flips(&mut self.mutation));
         Ok(serde_json::to_string(&Saved {
             x: bits::pack(x),
-            current: ledger.best.as_ref().and(self.objective.fitness()),
+            current: record.best.as_ref().and(self.objective.fitness()),
             search: match &self.search.strategy {
                 Strategy::Elitist(elitist) => SavedSearch::Elitist(elitist.save(flips)),
                 Strategy::Iterated(iterated) => SavedSearch::Iterated(iterated.clone()),
             },
-            best_x: ledger.best_string(x),
-            best: ledger.best.clone(),
-            confirmed: ledger.confirmed.clone(),
-            evaluations: ledger.evaluations,
-            history: ledger.history.clone(),
-            cache: self.knowledge.cache.as_ref(),
-            forgets: self.knowledge.forgets,
-            idle: self.standing.idle,
+            best_x: record.packed_best(x),
+            best: record.best.clone(),
+            confirmed: record.confirmed.clone(),
+            evaluations: record.evaluations,
+            history: record.history.clone(),
+            cache: self.stations.known.cache.as_ref(),
+            forgets: self.stations.known.forgets,
+            idle: self.current.idle,
             batch: self.batch.clone(),
-            hunches: self.knowledge.hunches.clone(),
+            guesses: self.guesses.clone(),
             asked: self.asked,
             trace: self.trace.clone(),
             stop_reason: self.stop,
@@ -110,26 +109,30 @@ impl<O: Steering<Fitness: Serialize + DeserializeOwned> + ?Sized> Run<O> {
         let fits = |value| saved.best.as_ref().is_none_or(|b| objective.compare(value, b).is_ok());
         require(values.into_iter().all(fits), "kind of fitness")?;
         let mut run = Self::new(Search { x, strategy }, objective, ones);
-        let Self { search, objective, mutation, standing, knowledge, .. } = &mut run;
+        let Self { search, objective, mutation, current, .. } = &mut run;
         mutation.prescribe(&[]);
         objective.assume(&search.x, mutation, saved.current.as_ref(), false);
         objective.keep(&search.x, mutation);
-        let has_begun = matches!(&search.strategy, Strategy::Elitist(e) if e.steps() > 0);
-        *standing = Standing::new(&search.x, objective.fitness().filter(|_| has_begun), saved.idle);
+        let has_begun = search.has_begun();
+        (current.value, current.idle) = (objective.fitness().filter(|_| has_begun), saved.idle);
+        (run.stations.known.forgets, run.guesses) = (saved.forgets, saved.guesses);
         if let Some(cache) = saved.cache {
-            knowledge.adopt(cache, &search.x, standing);
+            run.adopt(cache);
         }
-        let best_is_current = knowledge.is_plain() && search.policy().is_some();
-        let fits = saved.best_x == saved.x && has_begun == (saved.evaluations > 0);
-        require(fits || !best_is_current, "best string")?;
-        (knowledge.forgets, knowledge.hunches) = (saved.forgets, saved.hunches);
-        knowledge.ledger = Ledger {
+        let best_string = match run.stations.record.best_string {
+            BestString::Current => {
+                let fits = saved.best_x == saved.x && has_begun == (saved.evaluations > 0);
+                require(fits, "best string").map(|()| BestString::Current)?
+            }
+            _ => BestString::Packed(saved.best_x),
+        };
+        run.stations.record = Record {
             evaluations: saved.evaluations,
             found_at,
             history: saved.history,
             best: saved.best,
             confirmed: saved.confirmed,
-            place: if best_is_current { Place::Current } else { Place::Packed(saved.best_x) },
+            best_string,
         };
         (run.batch, run.asked, run.trace) = (saved.batch, saved.asked, saved.trace);
         (run.stop, run.seconds) = (saved.stop_reason, saved.seconds);

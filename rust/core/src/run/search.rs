@@ -2,13 +2,13 @@
 
 use rand::{Rng, SeedableRng};
 
-use super::ones::Ones;
 use crate::algorithms::Algorithm;
-use crate::algorithms::elitist::Elitist;
 use crate::algorithms::iterated::Iterated;
 use crate::algorithms::published::Published;
+use crate::algorithms::published::elitist::Elitist;
 use crate::sampling::mutation::Mutation;
 use crate::sampling::random::Generator;
+use crate::space::Ones;
 
 #[derive(Clone)]
 pub enum Strategy<F> {
@@ -40,6 +40,14 @@ impl<F: Clone> Search<F> {
 
     pub fn x(&self) -> &[bool] {
         &self.x
+    }
+
+    /// Whether it has the value of its initial string.
+    pub fn has_begun(&self) -> bool {
+        match &self.strategy {
+            Strategy::Elitist(elitist) => elitist.steps() > 0,
+            Strategy::Iterated(iterated) => iterated.steps() > 0,
+        }
     }
 
     pub fn policy(&self) -> Option<&Published> {

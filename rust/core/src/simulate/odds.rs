@@ -3,7 +3,7 @@
 use rand::RngExt;
 
 use super::hypergeometric::Offspring;
-use crate::algorithms::policy::Policy;
+use crate::algorithms::published::policy::Policy;
 use crate::problems::builtin::Problem;
 use crate::problems::unitation::{Position, Unitation};
 use crate::sampling::combinatorics::sum_falling;

@@ -2,7 +2,7 @@
 
 use super::odds::Chances;
 use super::skip::Skip;
-use crate::algorithms::{fast::Fast, fixed::Fixed, sd_fea::SdFea, sd_rls::SdRls};
+use crate::algorithms::published::{fast::Fast, fixed::Fixed, sd_fea::SdFea, sd_rls::SdRls};
 
 impl Chances for Fixed {
     fn steady_chance(&self, rate: u32) -> f64 {

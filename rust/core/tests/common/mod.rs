@@ -1,7 +1,7 @@
 //! Shared by the tests. Each uses only some of it.
 #![allow(dead_code)]
 
-use flexea_core::algorithms::flex::{Bounds, CountBounds, Flex, Reset};
+use flexea_core::algorithms::published::flex::{Bounds, CountBounds, Flex, Reset};
 use flexea_core::sampling::combinatorics::ScaledBinomials;
 use flexea_core::sampling::random::{Generator, Stream};
 use proptest::test_runner::{Config, RngSeed};

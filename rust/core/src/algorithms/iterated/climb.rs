@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Walk;
 use super::moves::Moves;
-use super::place::{MOST_STEPS, Place, compare};
+use super::state::{MOST_STEPS, State, compare};
 
 /// An older run anneals longer. The period grows with the root of the steps per bit, and in a very
 /// long run in proportion to them, so that annealing keeps its share of the time.
@@ -40,11 +40,11 @@ pub struct Climb<F> {
 }
 
 impl<F: Clone> Climb<F> {
-    pub fn new(moves: &mut Moves, place: &mut Place<F>) -> Self {
-        moves.start_over(place);
-        place.mark();
-        let (floor, now) = (place.value.clone(), place.steps);
-        let per_bit = now as f64 / place.n() as f64;
+    pub fn new(moves: &mut Moves, state: &mut State<F>) -> Self {
+        moves.start_over(state);
+        state.mark();
+        let (floor, now) = (state.value.clone(), state.steps);
+        let per_bit = now as f64 / state.n() as f64;
         let period = SHORTEST_PERIOD + (EARLY_GROWTH * per_bit.sqrt()).max(LATE_GROWTH * per_bit);
         Self { floor, period: period as u64, waited: 0, started_at: now, earned_at: now }
     }
@@ -58,13 +58,13 @@ impl<F: Clone> Climb<F> {
     pub fn propose(
         &mut self,
         moves: &mut Moves,
-        place: &mut Place<F>,
+        state: &mut State<F>,
         walk: &mut impl Walk<F>,
     ) -> bool {
-        if moves.burst_is_over() && !self.start_burst(moves, place, walk) {
+        if moves.burst_is_over() && !self.start_burst(moves, state, walk) {
             return false;
         }
-        moves.propose(place);
+        moves.propose(state);
         true
     }
 
@@ -73,21 +73,21 @@ impl<F: Clone> Climb<F> {
         &mut self,
         value: Option<F>,
         moves: &mut Moves,
-        place: &mut Place<F>,
+        state: &mut State<F>,
         walk: &mut impl Walk<F>,
     ) {
         self.waited += 1;
         // Drift is there to make no difference, so it accepts no loss.
-        let bar = if moves.is_drifting() { &place.value } else { &self.floor };
+        let bar = if moves.is_drifting() { &state.value } else { &self.floor };
         let failed = compare(&value, bar, walk).is_lt();
         if moves.is_drifting() {
             moves.note_drift(failed);
         }
         if !failed {
-            self.accept(value, moves, place, walk);
+            self.accept(value, moves, state, walk);
         }
         if self.waited == self.period {
-            self.raise_floor(place, walk);
+            self.raise_floor(state, walk);
         }
     }
 
@@ -96,31 +96,31 @@ impl<F: Clone> Climb<F> {
         &mut self,
         value: Option<F>,
         moves: &mut Moves,
-        place: &mut Place<F>,
+        state: &mut State<F>,
         walk: &mut impl Walk<F>,
     ) {
-        let order = compare(&value, &place.value, walk);
-        place.keep(value, walk);
-        moves.note_move(&place.flips, order);
+        let order = compare(&value, &state.value, walk);
+        state.keep(value, walk);
+        moves.note_move(&state.flips, order);
         if order.is_le() {
             return;
         }
-        if place.compare_with_mark(walk).is_gt() {
-            place.mark();
+        if state.compare_with_mark(walk).is_gt() {
+            state.mark();
         }
-        if self.period == 0 && place.flips.len() > 1 {
-            self.earned_at = place.steps;
+        if self.period == 0 && state.flips.len() > 1 {
+            self.earned_at = state.steps;
         }
         // Following every gain for the first n/2 steps skips the hottest phase.
-        let is_settling = place.steps - self.started_at < place.n() as u64 / 2;
+        let is_settling = state.steps - self.started_at < state.n() as u64 / 2;
         if is_settling || self.waited >= self.period {
-            self.raise_floor(place, walk);
+            self.raise_floor(state, walk);
         }
     }
 
-    fn raise_floor(&mut self, place: &Place<F>, walk: &impl Walk<F>) {
-        if compare(&place.value, &self.floor, walk).is_gt() {
-            self.floor.clone_from(&place.value);
+    fn raise_floor(&mut self, state: &State<F>, walk: &impl Walk<F>) {
+        if compare(&state.value, &self.floor, walk).is_gt() {
+            self.floor.clone_from(&state.value);
             self.waited = 0;
         }
     }
@@ -130,26 +130,26 @@ impl<F: Clone> Climb<F> {
     fn start_burst(
         &mut self,
         moves: &mut Moves,
-        place: &mut Place<F>,
+        state: &mut State<F>,
         walk: &mut impl Walk<F>,
     ) -> bool {
-        if self.is_stuck(moves, place) {
+        if self.is_stuck(moves, state) {
             if self.period == 0 {
                 return false;
             }
-            if place.compare_with_mark(walk).is_lt() {
-                place.return_to_mark(walk);
+            if state.compare_with_mark(walk).is_lt() {
+                state.return_to_mark(walk);
             }
-            moves.start_over(place);
-            (self.floor, self.period, self.waited) = (place.value.clone(), 0, 0);
+            moves.start_over(state);
+            (self.floor, self.period, self.waited) = (state.value.clone(), 0, 0);
         }
-        moves.start_burst(self.period, place);
+        moves.start_burst(self.period, state);
         true
     }
 
-    fn is_stuck(&self, moves: &Moves, place: &Place<F>) -> bool {
-        let (n, neutral) = (place.n() as f64, moves.neutral.count() as f64);
-        let sweeps = if place.ones.are_at_limit() { SWEEPS_AT_LIMIT } else { 1.0 };
+    fn is_stuck(&self, moves: &Moves, state: &State<F>) -> bool {
+        let (n, neutral) = (state.n() as f64, moves.neutral.count() as f64);
+        let sweeps = if state.positions.are_at_limit() { SWEEPS_AT_LIMIT } else { 1.0 };
         let patience = if self.period > 0 {
             PATIENCE_IN_PERIODS * self.period as f64 + PATIENCE_PER_NEUTRAL * neutral
         } else {

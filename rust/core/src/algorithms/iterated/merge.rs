@@ -8,9 +8,9 @@ use rand::seq::SliceRandom;
 use serde::{Deserialize, Serialize};
 
 use super::Walk;
-use super::ones::are_distinct;
-use super::place::{MOST_STEPS, Place, compare};
+use super::positions::are_distinct;
 use super::probe::Probe;
+use super::state::{MOST_STEPS, State, compare};
 
 /// Strings that differ in fewer positions have only single flips between them.
 const FEWEST_DIFFERENCES: usize = 4;
@@ -51,11 +51,11 @@ impl<F: Clone> Merge<F> {
     pub fn new(
         mut differing: Vec<u32>,
         other_value: Option<F>,
-        place: &mut Place<F>,
+        state: &mut State<F>,
         walk: &impl Walk<F>,
     ) -> Self {
-        differing.shuffle(&mut place.stream);
-        let (n, is_tie) = (place.n(), compare(&other_value, &place.value, walk).is_eq());
+        differing.shuffle(&mut state.stream);
+        let (n, is_tie) = (state.n(), compare(&other_value, &state.value, walk).is_eq());
         let is_gap = is_tie && differing.len() <= MIXING_DISTANCE;
         Self {
             other_value,
@@ -64,70 +64,70 @@ impl<F: Clone> Merge<F> {
             differing,
             probes: 0,
             failed_probes: 0,
-            closer_at: place.steps,
-            deadline: place.steps + ALLOWANCE * n as u64 + place.steps / ALLOWANCE_RARITY,
+            closer_at: state.steps,
+            deadline: state.steps + ALLOWANCE * n as u64 + state.steps / ALLOWANCE_RARITY,
         }
     }
 
-    pub fn floor<'a>(&self, place: &'a Place<F>) -> Option<&'a F> {
+    pub fn floor<'a>(&self, state: &'a State<F>) -> Option<&'a F> {
         match &self.trial {
-            Trial::Probe(probe) => probe.floor(place),
-            _ => place.value.as_ref(),
+            Trial::Probe(probe) => probe.floor(state),
+            _ => state.value.as_ref(),
         }
     }
 
     /// Once it returns false, the walk stands on the better string.
-    pub fn propose(&mut self, place: &mut Place<F>, walk: &mut impl Walk<F>) -> bool {
+    pub fn propose(&mut self, state: &mut State<F>, walk: &mut impl Walk<F>) -> bool {
         if let Trial::Probe(probe) = &mut self.trial
-            && (probe.propose(|index| self.differing[index as usize], place)
-                || self.end_probe(place, walk))
+            && (probe.propose(|index| self.differing[index as usize], state)
+                || self.end_probe(state, walk))
         {
             return true;
         }
-        if !self.is_over(place) && (self.mix(place) || self.start_probe(place)) {
+        if !self.is_over(state) && (self.mix(state) || self.start_probe(state)) {
             return true;
         }
-        if compare(&self.other_value, &place.value, walk).is_gt() {
-            self.change_sides(place, walk);
+        if compare(&self.other_value, &state.value, walk).is_gt() {
+            self.change_sides(state, walk);
         }
         false
     }
 
-    pub fn tell(&mut self, value: Option<F>, place: &mut Place<F>, walk: &mut impl Walk<F>) {
+    pub fn tell(&mut self, value: Option<F>, state: &mut State<F>, walk: &mut impl Walk<F>) {
         let is_kept = match &mut self.trial {
-            Trial::Probe(probe) => return probe.tell(value, place, walk),
-            Trial::Mix => compare(&value, &place.value, walk).is_gt(),
-            Trial::Transplant => compare(&value, &place.value, walk).is_ge(),
+            Trial::Probe(probe) => return probe.tell(value, state, walk),
+            Trial::Mix => compare(&value, &state.value, walk).is_gt(),
+            Trial::Transplant => compare(&value, &state.value, walk).is_ge(),
         };
         if is_kept {
-            place.mark();
-            place.keep(value, walk);
-            self.come_closer(place);
+            state.mark();
+            state.keep(value, walk);
+            self.come_closer(state);
         }
     }
 
-    fn is_over(&self, place: &Place<F>) -> bool {
+    fn is_over(&self, state: &State<F>) -> bool {
         self.differing.len() < FEWEST_DIFFERENCES
             || self.failed_probes >= 2 * self.differing.len()
-            || place.steps >= self.deadline.min(self.closer_at + PATIENCE * place.n() as u64)
+            || state.steps >= self.deadline.min(self.closer_at + PATIENCE * state.n() as u64)
     }
 
-    fn mix(&mut self, place: &mut Place<F>) -> bool {
+    fn mix(&mut self, state: &mut State<F>) -> bool {
         while self.mixes_left > 0 {
             self.mixes_left -= 1;
-            place.flips.clear();
-            place.flips.extend(self.differing.iter().filter(|_| place.stream.below(2) == 0));
-            if !place.flips.is_empty() && place.ones.surplus(&place.flips).is_none() {
+            state.flips.clear();
+            state.flips.extend(self.differing.iter().filter(|_| state.stream.below(2) == 0));
+            if !state.flips.is_empty() && state.positions.surplus(&state.flips).is_none() {
                 return true;
             }
         }
         false
     }
 
-    fn start_probe(&mut self, place: &mut Place<F>) -> bool {
+    fn start_probe(&mut self, state: &mut State<F>) -> bool {
         let pin = self.probes / 2 % self.differing.len() as u64;
-        let mut probe = Probe::new(pin as u32, self.differing.len(), place);
-        let has_flips = probe.propose(|index| self.differing[index as usize], place);
+        let mut probe = Probe::new(pin as u32, self.differing.len(), state);
+        let has_flips = probe.propose(|index| self.differing[index as usize], state);
         self.trial = Trial::Probe(probe);
         self.probes += 1;
         self.failed_probes += 1;
@@ -135,33 +135,36 @@ impl<F: Clone> Merge<F> {
     }
 
     /// Crosses to the other string, and returns whether there is a transplant to try there.
-    fn end_probe(&mut self, place: &mut Place<F>, walk: &mut impl Walk<F>) -> bool {
-        let mut group = std::mem::take(&mut place.flips);
+    fn end_probe(&mut self, state: &mut State<F>, walk: &mut impl Walk<F>) -> bool {
+        let mut group = std::mem::take(&mut state.flips);
         group.clear();
-        group.extend(place.changes_since_mark());
+        group.extend(state.changes_since_mark());
         let is_part = (1..self.differing.len()).contains(&group.len());
-        let is_kept = is_part && place.compare_with_mark(walk).is_ge();
+        let is_kept = is_part && state.compare_with_mark(walk).is_ge();
         if is_kept {
-            self.come_closer(place);
+            self.come_closer(state);
         } else {
-            place.return_to_mark(walk);
+            state.return_to_mark(walk);
         }
-        self.change_sides(place, walk);
+        self.change_sides(state, walk);
         self.trial = Trial::Transplant;
-        place.flips = group;
-        is_part && !is_kept && place.flips.len() > 1 && place.ones.surplus(&place.flips).is_none()
+        state.flips = group;
+        is_part
+            && !is_kept
+            && state.flips.len() > 1
+            && state.positions.surplus(&state.flips).is_none()
     }
 
     /// The strings now agree wherever this one has changed since the mark.
-    fn come_closer(&mut self, place: &mut Place<F>) {
-        (self.closer_at, self.failed_probes) = (place.steps, 0);
-        let changes = place.changes_since_mark();
+    fn come_closer(&mut self, state: &mut State<F>) {
+        (self.closer_at, self.failed_probes) = (state.steps, 0);
+        let changes = state.changes_since_mark();
         self.differing.retain(|position| changes.binary_search(position).is_err());
     }
 
-    fn change_sides(&mut self, place: &mut Place<F>, walk: &mut impl Walk<F>) {
-        let value = std::mem::replace(&mut self.other_value, place.value.take());
-        place.go(&self.differing, value, walk);
+    fn change_sides(&mut self, state: &mut State<F>, walk: &mut impl Walk<F>) {
+        let value = std::mem::replace(&mut self.other_value, state.value.take());
+        state.go(&self.differing, value, walk);
     }
 
     pub fn check(&self, n: usize) -> bool {

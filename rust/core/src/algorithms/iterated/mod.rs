@@ -8,11 +8,11 @@ mod likeness;
 mod merge;
 mod moves;
 mod neutral;
-mod ones;
-mod place;
+mod positions;
 mod probe;
 mod rounds;
 mod shares;
+mod state;
 mod survey;
 mod sweep;
 #[cfg(test)]
@@ -25,9 +25,9 @@ use serde::{Deserialize, Serialize};
 use climb::Climb;
 use merge::Merge;
 use moves::Moves;
-use place::{MOST_STEPS, Place};
 use probe::Probe;
 use rounds::Rounds;
+use state::{MOST_STEPS, State};
 use survey::Survey;
 use sweep::Sweep;
 
@@ -60,7 +60,8 @@ enum Stage<F> {
 /// A value of `None` is worse than any other, and no better than another `None`.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Iterated<F> {
-    place: Place<F>,
+    #[serde(rename = "place")]
+    state: State<F>,
     stage: Stage<F>,
     moves: Moves,
     rounds: Rounds<F>,
@@ -72,16 +73,21 @@ pub struct Iterated<F> {
 impl<F: Clone> Iterated<F> {
     /// `ones` is the allowed number of ones, `(0, n)` if there is no limit; `x` is inside it.
     pub fn new(x: &[bool], ones: (usize, usize), seed: u64) -> Self {
-        let mut place = Place::new(x, ones, seed);
-        let pins = Sweep::new(x.len(), &mut place.stream);
-        let (moves, rounds) = (Moves::new(&mut place), Rounds::new());
-        Self { place, stage: Stage::Start, moves, rounds, pins, probing_steps: 0 }
+        let mut state = State::new(x, ones, seed);
+        let pins = Sweep::new(x.len(), &mut state.stream);
+        let (moves, rounds) = (Moves::new(&mut state), Rounds::new());
+        Self { state, stage: Stage::Start, moves, rounds, pins, probing_steps: 0 }
+    }
+
+    /// The number of values told so far.
+    pub fn steps(&self) -> u64 {
+        self.state.steps
     }
 
     /// The distinct positions in which the next string to evaluate differs from the walk's.
     #[inline]
     pub fn flips(&self) -> &[u32] {
-        &self.place.flips
+        &self.state.flips
     }
 
     /// An offspring that is strictly worse than this may be told as `None`.
@@ -96,12 +102,12 @@ impl<F: Clone> Iterated<F> {
     /// Takes the offspring's value, moves, and prepares the next flips.
     #[inline(always)]
     pub fn tell(&mut self, value: Option<F>, walk: &mut impl Walk<F>) {
-        self.place.steps += 1;
+        self.state.steps += 1;
         // Most steps belong to a climb, so only those are inlined into the caller's loop.
         let goes_on = match &mut self.stage {
             Stage::Climb(climb) => {
-                climb.tell(value, &mut self.moves, &mut self.place, walk);
-                climb.propose(&mut self.moves, &mut self.place, walk)
+                climb.tell(value, &mut self.moves, &mut self.state, walk);
+                climb.propose(&mut self.moves, &mut self.state, walk)
             }
             _ => self.tell_any_stage(value, walk),
         };
@@ -116,12 +122,12 @@ impl<F: Clone> Iterated<F> {
         let stage_is_sound = match &self.stage {
             Stage::Start => true,
             Stage::Survey(survey) => survey.check(n),
-            Stage::Climb(climb) => climb.check(self.place.steps),
+            Stage::Climb(climb) => climb.check(self.state.steps),
             Stage::Merge(merge) => merge.check(n),
             Stage::Probe(probe) => probe.check(n, n),
         };
         stage_is_sound
-            && self.place.check(x, ones)
+            && self.state.check(x, ones)
             && self.moves.check(n)
             && self.rounds.check(n)
             && self.pins.check(n)
@@ -132,30 +138,30 @@ impl<F: Clone> Iterated<F> {
     fn floor_of_any_stage(&self) -> Option<&F> {
         match &self.stage {
             Stage::Start => None,
-            Stage::Survey(survey) => survey.floor(&self.place),
+            Stage::Survey(survey) => survey.floor(&self.state),
             Stage::Climb(climb) => climb.floor(),
-            Stage::Merge(merge) => merge.floor(&self.place),
-            Stage::Probe(probe) => probe.floor(&self.place),
+            Stage::Merge(merge) => merge.floor(&self.state),
+            Stage::Probe(probe) => probe.floor(&self.state),
         }
     }
 
     /// Returns whether the stage has proposed another offspring.
     #[inline(never)]
     fn tell_any_stage(&mut self, value: Option<F>, walk: &mut impl Walk<F>) -> bool {
-        let Self { place, stage, moves, rounds, .. } = self;
+        let Self { state, stage, moves, rounds, .. } = self;
         match stage {
             Stage::Start => {
-                if !rounds.arrive(value, place, walk) {
+                if !rounds.arrive(value, state, walk) {
                     return true;
                 }
-                *stage = Stage::Survey(Survey::new(place));
+                *stage = Stage::Survey(Survey::new(state));
             }
-            Stage::Survey(survey) => survey.tell(value, &mut moves.likeness, place, walk),
-            Stage::Climb(climb) => climb.tell(value, moves, place, walk),
-            Stage::Merge(merge) => merge.tell(value, place, walk),
+            Stage::Survey(survey) => survey.tell(value, &mut moves.likeness, state, walk),
+            Stage::Climb(climb) => climb.tell(value, moves, state, walk),
+            Stage::Merge(merge) => merge.tell(value, state, walk),
             Stage::Probe(probe) => {
                 self.probing_steps += 1;
-                probe.tell(value, place, walk);
+                probe.tell(value, state, walk);
             }
         }
         self.propose(walk)
@@ -163,24 +169,24 @@ impl<F: Clone> Iterated<F> {
 
     /// Prepares the next flips, unless the stage is over.
     fn propose(&mut self, walk: &mut impl Walk<F>) -> bool {
-        let Self { place, stage, moves, .. } = self;
+        let Self { state, stage, moves, .. } = self;
         match stage {
             Stage::Start => true,
-            Stage::Survey(survey) => survey.propose(place),
-            Stage::Climb(climb) => climb.propose(moves, place, walk),
-            Stage::Merge(merge) => merge.propose(place, walk),
-            Stage::Probe(probe) => probe.propose(|index| index, place),
+            Stage::Survey(survey) => survey.propose(state),
+            Stage::Climb(climb) => climb.propose(moves, state, walk),
+            Stage::Merge(merge) => merge.propose(state, walk),
+            Stage::Probe(probe) => probe.propose(|index| index, state),
         }
     }
 
     #[cold]
     fn start_next_stage(&mut self, walk: &mut impl Walk<F>) {
         loop {
-            let (moves, place) = (&mut self.moves, &mut self.place);
+            let (moves, state) = (&mut self.moves, &mut self.state);
             self.stage = match &self.stage {
-                Stage::Survey(_) => Stage::Climb(Climb::new(moves, place)),
-                Stage::Probe(_) if place.compare_with_mark(walk).is_lt() => {
-                    place.return_to_mark(walk);
+                Stage::Survey(_) => Stage::Climb(Climb::new(moves, state)),
+                Stage::Probe(_) if state.compare_with_mark(walk).is_lt() => {
+                    state.return_to_mark(walk);
                     self.follow_outcome(walk)
                 }
                 _ => self.follow_outcome(walk),
@@ -193,15 +199,15 @@ impl<F: Clone> Iterated<F> {
 
     /// What to do with the outcome of a climb, a merge or a probe.
     fn follow_outcome(&mut self, walk: &mut impl Walk<F>) -> Stage<F> {
-        let place = &mut self.place;
+        let state = &mut self.state;
         if let Some((differing, value)) = self.rounds.take_rival(walk.x()) {
-            return Stage::Merge(Merge::new(differing, value, place, walk));
+            return Stage::Merge(Merge::new(differing, value, state, walk));
         }
-        let is_probe_due = self.probing_steps < place.steps / PROBING_RARITY;
-        if is_probe_due && self.rounds.has_merged() && place.ones.allow_a_move() {
-            return Stage::Probe(Probe::new(self.pins.next(), place.n(), place));
+        let is_probe_due = self.probing_steps < state.steps / PROBING_RARITY;
+        if is_probe_due && self.rounds.has_merged() && state.positions.allow_a_move() {
+            return Stage::Probe(Probe::new(self.pins.next(), state.n(), state));
         }
-        self.rounds.start_another(place, walk.x());
+        self.rounds.start_another(state, walk.x());
         Stage::Start
     }
 }

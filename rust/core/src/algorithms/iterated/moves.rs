@@ -6,8 +6,8 @@ use serde::{Deserialize, Serialize};
 
 use super::likeness::Likeness;
 use super::neutral::Neutral;
-use super::place::{MOST_STEPS, Place};
 use super::shares::{Kind, Shares};
+use super::state::{MOST_STEPS, State};
 use super::sweep::Sweep;
 
 /// One kind of move serves for a burst of steps, which spreads the cost of choosing it. Bursts
@@ -36,12 +36,12 @@ pub struct Moves {
 }
 
 impl Moves {
-    pub fn new<F: Clone>(place: &mut Place<F>) -> Self {
+    pub fn new<F: Clone>(state: &mut State<F>) -> Self {
         Self {
             shares: Shares::default(),
             likeness: Likeness::default(),
-            neutral: Neutral::new(place.n()),
-            sweep: Sweep::new(place.n(), &mut place.stream),
+            neutral: Neutral::new(state.n()),
+            sweep: Sweep::new(state.n(), &mut state.stream),
             flips_since_move: 0,
             kind: Kind::Flip,
             burst_steps: 0,
@@ -50,9 +50,9 @@ impl Moves {
     }
 
     /// Forgets what only held near the last string.
-    pub fn start_over<F: Clone>(&mut self, place: &mut Place<F>) {
+    pub fn start_over<F: Clone>(&mut self, state: &mut State<F>) {
         self.neutral.clear();
-        self.sweep = Sweep::new(place.n(), &mut place.stream);
+        self.sweep = Sweep::new(state.n(), &mut state.stream);
         (self.flips_since_move, self.burst_length) = (0, 0);
     }
 
@@ -61,40 +61,40 @@ impl Moves {
         self.burst_steps >= self.burst_length
     }
 
-    pub fn start_burst<F: Clone>(&mut self, period: u64, place: &mut Place<F>) {
-        self.shares.count_tries(self.kind, self.burst_steps, place.n());
-        let n = place.n() as u64;
+    pub fn start_burst<F: Clone>(&mut self, period: u64, state: &mut State<F>) {
+        self.shares.count_tries(self.kind, self.burst_steps, state.n());
+        let n = state.n() as u64;
         let is_open = |kind| match kind {
             Kind::Flip => self.flips_since_move < n,
             Kind::Drift => self.neutral.can_drift(),
             _ => true,
         };
-        self.kind = self.shares.draw(is_open, period, &mut place.stream);
+        self.kind = self.shares.draw(is_open, period, &mut state.stream);
         let length = 1 + n / BITS_PER_BURST_STEP + period / PERIOD_PER_BURST_STEP;
         (self.burst_steps, self.burst_length) = (0, length.min(LONGEST_BURST) as u32);
     }
 
     #[inline(always)]
-    pub fn propose<F: Clone>(&mut self, place: &mut Place<F>) {
+    pub fn propose<F: Clone>(&mut self, state: &mut State<F>) {
         self.burst_steps += 1;
-        place.flips.clear();
-        if self.kind == Kind::Flip || !self.propose_several(place) {
+        state.flips.clear();
+        if self.kind == Kind::Flip || !self.propose_several(state) {
             self.flips_since_move += 1;
-            place.add_new_flip(self.sweep.next());
+            state.add_new_flip(self.sweep.next());
         }
     }
 
     /// Returns false if the string allows no move of the present kind.
     #[inline(never)]
-    fn propose_several<F: Clone>(&mut self, place: &mut Place<F>) -> bool {
+    fn propose_several<F: Clone>(&mut self, state: &mut State<F>) -> bool {
         match self.kind {
             Kind::Flip => {}
-            Kind::Swap => swap(place),
-            Kind::Trade => trade(&self.likeness, place),
-            Kind::Leap => leap(&self.neutral, place),
-            Kind::Drift => self.neutral.propose(place),
+            Kind::Swap => swap(state),
+            Kind::Trade => trade(&self.likeness, state),
+            Kind::Leap => leap(&self.neutral, state),
+            Kind::Drift => self.neutral.propose(state),
         }
-        !place.flips.is_empty()
+        !state.flips.is_empty()
     }
 
     #[inline(always)]
@@ -133,30 +133,31 @@ impl Moves {
     }
 }
 
-fn swap<F>(place: &mut Place<F>) {
-    let pair = [true, false].map(|bit| place.ones.draw(bit, &[], &mut place.stream));
+fn swap<F>(state: &mut State<F>) {
+    let pair = [true, false].map(|bit| state.positions.draw(bit, &[], &mut state.stream));
     if let [Some(one), Some(zero)] = pair {
-        place.flips.extend([one, zero]);
+        state.flips.extend([one, zero]);
     }
 }
 
-fn trade<F>(likeness: &Likeness, place: &mut Place<F>) {
-    let Place { ones, flips, stream, .. } = place;
-    let found = likeness.pairs(ATTEMPTS, stream).find(|&[a, b]| ones.bit(a) != ones.bit(b));
+fn trade<F>(likeness: &Likeness, state: &mut State<F>) {
+    let State { positions, flips, stream, .. } = state;
+    let found =
+        likeness.pairs(ATTEMPTS, stream).find(|&[a, b]| positions.bit(a) != positions.bit(b));
     match found {
         Some(pair) => flips.extend(pair),
-        None => swap(place),
+        None => swap(state),
     }
 }
 
 /// Avoids neutral positions, since drift takes care of those.
-fn leap<F: Clone>(neutral: &Neutral, place: &mut Place<F>) {
+fn leap<F: Clone>(neutral: &Neutral, state: &mut State<F>) {
     // The reciprocal of a uniform number follows a power law with exponent 2.
-    let (n, size) = (place.n(), 1 + LONGEST_LEAP / (1 + place.stream.below(LONGEST_LEAP)));
+    let (n, size) = (state.n(), 1 + LONGEST_LEAP / (1 + state.stream.below(LONGEST_LEAP)));
     for _ in 0..size {
-        let mut draw = || place.stream.below(n) as u32;
+        let mut draw = || state.stream.below(n) as u32;
         let telling = (0..ATTEMPTS).map(|_| draw()).find(|&position| !neutral.contains(position));
         let position = telling.unwrap_or_else(draw);
-        place.add_flip(position);
+        state.add_flip(position);
     }
 }

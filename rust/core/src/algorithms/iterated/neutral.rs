@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::ones::are_distinct;
-use super::place::Place;
+use super::positions::are_distinct;
+use super::state::State;
 
 /// With fewer neutral positions, a group is no better than a single flip.
 const FEWEST: usize = 4;
@@ -58,13 +58,13 @@ impl Neutral {
         if self.is_bisecting() { self.suspects / 2 } else { (self.count() / 2).min(LARGEST_GROUP) }
     }
 
-    pub fn propose<F: Clone>(&mut self, place: &mut Place<F>) {
+    pub fn propose<F: Clone>(&mut self, state: &mut State<F>) {
         for index in 0..self.group_size() {
             if !self.is_bisecting() {
-                let drawn = index + place.stream.below(self.count() - index);
+                let drawn = index + state.stream.below(self.count() - index);
                 self.positions.swap(index, drawn);
             }
-            place.add_flip(self.positions[index]);
+            state.add_flip(self.positions[index]);
         }
     }
 

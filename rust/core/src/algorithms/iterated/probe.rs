@@ -6,7 +6,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::Walk;
-use super::place::{Place, compare};
+use super::state::{State, compare};
 use super::sweep::Sweep;
 
 /// How often to look for a partner of a flip that the limit on ones forbids alone.
@@ -25,22 +25,22 @@ pub struct Probe {
 
 impl Probe {
     /// Marks the string, so that the caller can see what changed and take it back.
-    pub fn new<F: Clone>(pin: u32, indices: usize, place: &mut Place<F>) -> Self {
-        place.mark();
-        let sweep = Sweep::new(indices, &mut place.stream);
+    pub fn new<F: Clone>(pin: u32, indices: usize, state: &mut State<F>) -> Self {
+        state.mark();
+        let sweep = Sweep::new(indices, &mut state.stream);
         Self { pin, is_pinned: false, sweep, failures: 0, stand_in: None }
     }
 
-    pub fn floor<'a, F>(&self, place: &'a Place<F>) -> Option<&'a F> {
-        place.value.as_ref().filter(|_| self.is_pinned)
+    pub fn floor<'a, F>(&self, state: &'a State<F>) -> Option<&'a F> {
+        state.value.as_ref().filter(|_| self.is_pinned)
     }
 
-    pub fn propose<F>(&mut self, position: impl Fn(u32) -> u32, place: &mut Place<F>) -> bool {
+    pub fn propose<F>(&mut self, position: impl Fn(u32) -> u32, state: &mut State<F>) -> bool {
         while self.failures < self.sweep.length() {
             let index = if self.is_pinned { self.sweep.next() } else { self.pin };
             self.failures += 1;
             let is_free = !self.is_pinned || index != self.pin;
-            if is_free && self.flip(position(index), &position, place) {
+            if is_free && self.flip(position(index), &position, state) {
                 return true;
             }
         }
@@ -48,16 +48,16 @@ impl Probe {
     }
 
     /// Returns false if the flip needs a partner and none turns up.
-    fn flip<F>(&self, own: u32, position: impl Fn(u32) -> u32, place: &mut Place<F>) -> bool {
-        let Place { ones, flips, stream, .. } = place;
+    fn flip<F>(&self, own: u32, position: impl Fn(u32) -> u32, state: &mut State<F>) -> bool {
+        let State { positions, flips, stream, .. } = state;
         flips.clear();
         flips.push(own);
-        let Some(bit) = ones.surplus(flips) else { return true };
+        let Some(bit) = positions.surplus(flips) else { return true };
         let (taken, indices) = ([own, position(self.pin)], self.sweep.length());
-        let fits = |partner: &u32| !taken.contains(partner) && ones.bit(*partner) == bit;
+        let fits = |partner: &u32| !taken.contains(partner) && positions.bit(*partner) == bit;
         flips.extend(self.stand_in.filter(fits).or_else(|| {
-            if indices == ones.n() {
-                ones.draw(bit, &taken, stream)
+            if indices == positions.n() {
+                positions.draw(bit, &taken, stream)
             } else {
                 (0..PARTNER_ATTEMPTS).map(|_| position(stream.below(indices) as u32)).find(fits)
             }
@@ -68,13 +68,13 @@ impl Probe {
     pub fn tell<F: Clone>(
         &mut self,
         value: Option<F>,
-        place: &mut Place<F>,
+        state: &mut State<F>,
         walk: &mut impl Walk<F>,
     ) {
-        if self.is_pinned && compare(&value, &place.value, walk).is_le() {
+        if self.is_pinned && compare(&value, &state.value, walk).is_le() {
             return;
         }
-        match place.flips[..] {
+        match state.flips[..] {
             [_, partner] if !self.is_pinned => self.stand_in = Some(partner),
             [own, partner] if self.stand_in == Some(partner) => self.stand_in = Some(own),
             _ => {}
@@ -82,7 +82,7 @@ impl Probe {
         // Undoing the gain just made would be one failure.
         self.failures = usize::from(self.is_pinned);
         self.is_pinned = true;
-        place.keep(value, walk);
+        state.keep(value, walk);
     }
 
     pub fn check(&self, indices: usize, n: usize) -> bool {

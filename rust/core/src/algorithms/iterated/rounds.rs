@@ -8,7 +8,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::Walk;
-use super::place::{MOST_STEPS, Place, compare};
+use super::state::{MOST_STEPS, State, compare};
 
 #[derive(Clone, Serialize, Deserialize)]
 struct Outcome<F> {
@@ -47,32 +47,32 @@ impl<F: Clone> Rounds<F> {
     }
 
     /// Stores `x` and proposes the start of the next round.
-    pub fn start_another(&mut self, place: &mut Place<F>, x: &[bool]) {
+    pub fn start_another(&mut self, state: &mut State<F>, x: &[bool]) {
         let pack = |bits: &[bool]| bits.iter().rfold(0, |word, &bit| word << 1 | u32::from(bit));
         let words = x.chunks(32).map(pack).collect();
-        self.waiting.push(Outcome { words, value: place.value.clone() });
+        self.waiting.push(Outcome { words, value: state.value.clone() });
         self.finished += 1;
         self.merges = 0;
 
         // The complement holds all that the first outcome left out or was misled about.
-        let zeros = place.ones.count(false);
-        if self.finished == 1 && place.ones.nearest_allowed(zeros) == zeros {
-            place.flips.clear();
-            place.flips.extend(0..x.len() as u32);
+        let zeros = state.positions.count(false);
+        if self.finished == 1 && state.positions.nearest_allowed(zeros) == zeros {
+            state.flips.clear();
+            state.flips.extend(0..x.len() as u32);
         } else {
-            propose_random(place);
+            propose_random(state);
         }
     }
 
     /// Moves to the proposed start. Returns false if it has proposed another instead, because a
     /// complement as good as its string is most likely just its mirror image.
-    pub fn arrive(&self, value: Option<F>, place: &mut Place<F>, walk: &mut impl Walk<F>) -> bool {
+    pub fn arrive(&self, value: Option<F>, state: &mut State<F>, walk: &mut impl Walk<F>) -> bool {
         let is_mirror =
-            place.flips.len() == place.n() && compare(&value, &place.value, walk).is_eq();
-        place.keep(value, walk);
-        place.mark();
+            state.flips.len() == state.n() && compare(&value, &state.value, walk).is_eq();
+        state.keep(value, walk);
+        state.mark();
         if is_mirror {
-            propose_random(place);
+            propose_random(state);
         }
         !is_mirror
     }
@@ -84,15 +84,15 @@ impl<F: Clone> Rounds<F> {
 }
 
 /// A uniformly random string, with as few bits changed as the limit on ones demands.
-fn propose_random<F>(place: &mut Place<F>) {
-    let Place { ones, flips, stream, .. } = place;
-    let n = ones.n();
-    let mut missing = ones.nearest_allowed((0..n).map(|_| stream.below(2)).sum());
+fn propose_random<F>(state: &mut State<F>) {
+    let State { positions, flips, stream, .. } = state;
+    let n = positions.n();
+    let mut missing = positions.nearest_allowed((0..n).map(|_| stream.below(2)).sum());
     flips.clear();
     for position in 0..n {
         let bit = stream.below(n - position) < missing;
         missing -= usize::from(bit);
-        if bit != ones.bit(position as u32) {
+        if bit != positions.bit(position as u32) {
             flips.push(position as u32);
         }
     }

@@ -5,12 +5,9 @@
 use serde::{Deserialize, Serialize};
 
 use super::Walk;
-use super::likeness::Likeness;
-use super::place::{Place, compare};
+use super::likeness::{BLOCK, Likeness};
+use super::state::{State, compare};
 use super::sweep::Sweep;
-
-/// Long strings are surveyed in blocks, so that gains come early and few values are held.
-pub const BLOCK: usize = 1024;
 
 #[derive(Clone, Serialize, Deserialize)]
 struct Neighbour<F> {
@@ -35,10 +32,10 @@ pub struct Survey<F> {
 }
 
 impl<F: Clone> Survey<F> {
-    pub fn new(place: &mut Place<F>) -> Self {
+    pub fn new(state: &mut State<F>) -> Self {
         Self {
-            sweep: Sweep::new(place.n(), &mut place.stream),
-            remaining: place.n(),
+            sweep: Sweep::new(state.n(), &mut state.stream),
+            remaining: state.n(),
             block: Vec::new(),
             ranking: Vec::new(),
             promising: Vec::new(),
@@ -50,17 +47,17 @@ impl<F: Clone> Survey<F> {
         self.ranking.len() < self.block.len()
     }
 
-    pub fn floor<'a>(&self, place: &'a Place<F>) -> Option<&'a F> {
-        place.value.as_ref().filter(|_| !self.is_ranking())
+    pub fn floor<'a>(&self, state: &'a State<F>) -> Option<&'a F> {
+        state.value.as_ref().filter(|_| !self.is_ranking())
     }
 
-    pub fn propose(&mut self, place: &mut Place<F>) -> bool {
-        place.flips.clear();
+    pub fn propose(&mut self, state: &mut State<F>) -> bool {
+        state.flips.clear();
         while let Some(index) = self.promising.pop() {
             let Neighbour { position, bit, .. } = self.block[usize::from(index)];
-            if place.ones.bit(position) == bit {
+            if state.positions.bit(position) == bit {
                 self.pivot = None;
-                self.flip_with_pivot(position, place);
+                self.flip_with_pivot(position, state);
                 return true;
             }
         }
@@ -68,9 +65,9 @@ impl<F: Clone> Survey<F> {
             if self.remaining == 0 {
                 return false;
             }
-            self.start_block(place);
+            self.start_block(state);
         }
-        self.flip_with_pivot(self.block[self.ranking.len()].position, place);
+        self.flip_with_pivot(self.block[self.ranking.len()].position, state);
         true
     }
 
@@ -78,12 +75,12 @@ impl<F: Clone> Survey<F> {
         &mut self,
         value: Option<F>,
         likeness: &mut Likeness,
-        place: &mut Place<F>,
+        state: &mut State<F>,
         walk: &mut impl Walk<F>,
     ) {
         if !self.is_ranking() {
-            if compare(&value, &place.value, walk).is_ge() {
-                place.keep(value, walk);
+            if compare(&value, &state.value, walk).is_ge() {
+                state.keep(value, walk);
             }
             return;
         }
@@ -96,10 +93,10 @@ impl<F: Clone> Survey<F> {
         block[index].value = value;
         if ranking.len() == block.len() {
             let gains = ranking.partition_point(|&i| {
-                compare(&block[i as usize].value, &place.value, walk).is_gt()
+                compare(&block[i as usize].value, &state.value, walk).is_gt()
             });
             self.promising.extend(ranking[..gains].iter().rev());
-            likeness.learn(self.ranked().map(|entry| (entry.position, entry.bit)), place.n());
+            likeness.learn(self.ranked().map(|entry| (entry.position, entry.bit)), state.n());
         }
     }
 
@@ -107,29 +104,29 @@ impl<F: Clone> Survey<F> {
         self.ranking.iter().map(|&index| &self.block[usize::from(index)])
     }
 
-    fn start_block(&mut self, place: &Place<F>) {
-        let (ones, size) = (&place.ones, self.remaining.min(BLOCK));
+    fn start_block(&mut self, state: &State<F>) {
+        let (positions, size) = (&state.positions, self.remaining.min(BLOCK));
         self.remaining -= size;
         self.ranking.clear();
         self.pivot = None;
         self.block.clear();
         for _ in 0..size {
             let position = self.sweep.next();
-            self.block.push(Neighbour { position, bit: ones.bit(position), value: None });
+            self.block.push(Neighbour { position, bit: positions.bit(position), value: None });
         }
         // The rarer bit goes first, so that the many others have the best of it as their pivot.
-        self.block.sort_by_key(|neighbour| (ones.count(neighbour.bit), neighbour.bit));
+        self.block.sort_by_key(|neighbour| (positions.count(neighbour.bit), neighbour.bit));
     }
 
-    fn flip_with_pivot(&mut self, position: u32, place: &mut Place<F>) {
-        let Place { ones, flips, stream, .. } = place;
-        let Some(bit) = ones.surplus(&[position]) else {
+    fn flip_with_pivot(&mut self, position: u32, state: &mut State<F>) {
+        let State { positions, flips, stream, .. } = state;
+        let Some(bit) = positions.surplus(&[position]) else {
             return flips.push(position);
         };
-        let fits = |&partner: &u32| partner != position && ones.bit(partner) == bit;
+        let fits = |&partner: &u32| partner != position && positions.bit(partner) == bit;
         let best_first = self.ranked().filter(|entry| entry.bit == bit).map(|entry| entry.position);
         let known = self.pivot.into_iter().chain(best_first).find(fits);
-        self.pivot = known.or_else(|| ones.draw(bit, &[position], stream));
+        self.pivot = known.or_else(|| positions.draw(bit, &[position], stream));
         if let Some(pivot) = self.pivot {
             flips.extend([position, pivot]);
         }

@@ -53,7 +53,7 @@ impl Run {
 }
 
 fn flipped(x: &[bool], flips: &[u32]) -> Vec<bool> {
-    assert!(super::ones::are_distinct(flips, x.len()));
+    assert!(super::positions::are_distinct(flips, x.len()));
     let mut y = x.to_vec();
     flips.iter().for_each(|&position| y[position as usize] ^= true);
     y

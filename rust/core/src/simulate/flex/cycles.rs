@@ -7,7 +7,7 @@
 use rand::RngExt;
 
 use super::race::Cause;
-use crate::algorithms::flex::{Flex, Reset};
+use crate::algorithms::published::flex::{Flex, Reset};
 use crate::sampling::random::Generator;
 use crate::simulate::odds::Odds;
 use crate::simulate::samplers::geometric;

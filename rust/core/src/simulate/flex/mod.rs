@@ -7,7 +7,7 @@ use self::race::Cause;
 use super::odds::{Chances, Odds};
 use super::samplers::exponential;
 use super::skip::{Skip, Wait};
-use crate::algorithms::flex::Flex;
+use crate::algorithms::published::flex::Flex;
 use crate::sampling::random::Generator;
 
 impl Chances for Flex {

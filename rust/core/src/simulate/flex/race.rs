@@ -5,7 +5,7 @@
 //! variable, and the first of these times decides what happens next. Inactive counters are
 //! left alone: a rate's counter is cleared whenever it becomes active.
 
-use crate::algorithms::flex::Flex;
+use crate::algorithms::published::flex::Flex;
 use crate::sampling::random::Generator;
 use crate::simulate::odds::Odds;
 use crate::simulate::samplers::{binomial, gamma, poisson};

@@ -6,7 +6,7 @@ use crate::sampling::random::Stream;
 
 /// Draws a one or a zero in constant time, however rare it is.
 #[derive(Clone, Serialize, Deserialize)]
-pub struct Ones {
+pub struct Positions {
     least: usize,
     most: usize,
     count: usize,
@@ -17,7 +17,7 @@ pub struct Ones {
     slots: Vec<u32>,
 }
 
-impl Ones {
+impl Positions {
     pub fn new(x: &[bool], (least, most): (usize, usize)) -> Self {
         let positions: Vec<u32> = (0..x.len() as u32).collect();
         let mut ones = Self { least, most, count: 0, slots: positions.clone(), positions };

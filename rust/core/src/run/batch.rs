@@ -1,20 +1,30 @@
 //! Values that come from the caller: one at a time, or in batches.
 //!
-//! A batch is foresight. A copy of the search guesses the outcome of every unknown string, and
-//! the strings that it meets are evaluated together. The search then finds them in the cache.
-//! Their values may arrive in any order, but are booked in the batch's.
-
-use std::collections::HashSet;
+//! The values of a batch may arrive in any order, but are booked in the batch's.
 
 use serde::{Deserialize, Serialize};
 
 use super::Run;
-use super::cache::{Cache, Key};
-use super::informed::{Context, Foresight, Halt, Request, Source};
-use super::ledger::{Ledger, Place};
+use super::cache::Key;
+use super::guesses::Flip;
+use super::loops::SearchLoop;
 use super::outcome::Outcome;
-use super::steering::Steering;
+use super::stations::known::relieved;
+use super::stations::record::Evaluated;
+use super::stations::{Halt, Source};
 use crate::sampling::bits;
+
+/// A string of a batch.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Request<F> {
+    #[serde(with = "hex")]
+    pub x: Vec<u8>,
+    /// The flips from its parent.
+    pub rate: u32,
+    /// The flip, if there is only one.
+    pub flip: Option<Flip>,
+    pub value: Option<F>,
+}
 
 /// What the caller has been handed, and owes values for.
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -24,13 +34,10 @@ pub enum Asked {
     Rows(usize),
 }
 
-/// Between two looks at `interrupted`.
-const STEPS_AT_ONCE: u64 = 1024;
-
-impl<O: Steering + ?Sized> Run<O> {
+impl<O: SearchLoop + ?Sized> Run<O> {
     /// Whether the next string can be one whose value is known.
     pub fn may_know(&self) -> bool {
-        !self.knowledge.is_plain()
+        !self.stations.are_plain()
     }
 
     /// The objective, the current string, and the flips that make the next string to be told.
@@ -64,34 +71,6 @@ impl<O: Steering + ?Sized> Run<O> {
         }
     }
 
-    /// Makes a batch of the next `count` unknown strings, or as many as there are.
-    /// It makes none if one is under way, or if `interrupted`.
-    pub fn foresee(&mut self, count: usize, interrupted: &mut dyn FnMut() -> bool) {
-        if !self.batch.is_empty() {
-            return;
-        }
-        self.start_cache();
-        let Self { objective, mutation, knowledge, .. } = self;
-        if knowledge.forgets {
-            knowledge.cache = Some(Cache::default());
-        }
-        let wanted = count.min(knowledge.unknown_strings());
-        let (requests, keys) = (Vec::new(), HashSet::new());
-        let mut foresight = Foresight { requests, keys, wanted, current: objective.fitness() };
-        let (mut search, standing) = (self.search.clone(), &mut self.standing.clone());
-        loop {
-            let source = Source::Foreseen(&mut foresight);
-            let context = Context { knowledge, standing, source, best_is_current: false };
-            if objective.steer(&mut search, mutation, context, STEPS_AT_ONCE).is_err() {
-                break;
-            }
-            if interrupted() {
-                return;
-            }
-        }
-        self.batch = foresight.requests.into();
-    }
-
     /// The batch's strings that have no value yet, each with the number of its evaluation.
     pub fn requests(&self) -> impl Iterator<Item = (u64, &[u8])> {
         let numbered = (self.evaluations() + 1..).zip(&self.batch);
@@ -102,7 +81,7 @@ impl<O: Steering + ?Sized> Run<O> {
     pub fn answer(&mut self, values: Vec<(u64, O::Fitness)>) -> Result<(), (u64, O::Error)> {
         let first = self.evaluations() + 1;
         let held = (first..).zip(&self.batch).filter_map(|(n, r)| Some((n, r.value.as_ref()?)));
-        let mut best = self.knowledge.ledger.best.as_ref();
+        let mut best = self.stations.record.best.as_ref();
         for (number, value) in held.chain(values.iter().map(|(number, value)| (*number, value))) {
             let ordering = best.map(|best| self.objective.compare(value, best)).transpose();
             if ordering.map_err(|error| (number, error))?.is_none_or(|found| found.is_gt()) {
@@ -125,21 +104,23 @@ impl<O: Steering + ?Sized> Run<O> {
 
     /// Books the values up to the first that is missing. True if it paused at an improvement.
     pub fn book_batch(&mut self, pause_on_improvement: bool) -> Result<bool, O::Error> {
-        while let Some(request @ Request { value: Some(value), .. }) = self.batch.front() {
-            let improved = book(&*self.objective, &mut self.knowledge.ledger, request, value)?;
-            if let Some(cache) = &mut self.knowledge.cache {
-                let key = Key::default().flipped(bits::packed_ones(&request.x));
-                if let Some(flip) = request.flip
+        while let Some(Request { x, rate, flip, value: Some(value) }) = self.batch.front() {
+            let compare = |a: &_, b: &_| self.objective.compare(a, b);
+            let improved =
+                self.stations.record.book(Evaluated::Packed(x, *rate), value, compare)?;
+            if let Some(cache) = &mut self.stations.known.cache {
+                let key = Key::of(x);
+                if let Some(flip) = *flip
                     && let Some(parent) = cache.get(key.flipped([flip.position]))
                     && let Ok(ordering) = self.objective.compare(value, parent)
                 {
-                    self.knowledge.hunches.learn(flip, ordering);
+                    self.guesses.learn(flip, ordering);
                 }
                 cache.remove(key);
                 cache.insert(key, value.clone());
             }
             self.batch.pop_front();
-            self.standing.idle = self.knowledge.relieve(self.standing.idle);
+            self.current.idle = relieved(self.current.idle, self.search.x.len());
             if self.batch.is_empty() {
                 // The step that asked for the batch, so that a batch of one is a plain `tell`.
                 self.step_unaided(None)?;
@@ -156,28 +137,14 @@ impl<O: Steering + ?Sized> Run<O> {
         if self.held() == 0 {
             return Ok(self.outcome());
         }
-        let mut ledger = self.knowledge.ledger.clone();
-        for request in &self.batch {
-            if let Some(value) = &request.value {
-                book(&*self.objective, &mut ledger, request, value)?;
+        let mut record = self.stations.record.clone();
+        for Request { x, rate, value, .. } in &self.batch {
+            if let Some(value) = value {
+                record.book(Evaluated::Packed(x, *rate), value, |a, b| {
+                    self.objective.compare(a, b)
+                })?;
             }
         }
-        Ok(self.report(&ledger))
+        Ok(self.report(&record))
     }
-}
-
-/// Counts an evaluation, and says whether it gave a new best string.
-fn book<O: Steering + ?Sized>(
-    objective: &O,
-    ledger: &mut Ledger<O::Fitness>,
-    request: &Request<O::Fitness>,
-    value: &O::Fitness,
-) -> Result<bool, O::Error> {
-    let ordering = ledger.best.as_ref().map(|best| objective.compare(value, best)).transpose()?;
-    ledger.evaluations += 1;
-    let improved = ordering.is_none_or(|ordering| ordering.is_gt());
-    if improved {
-        ledger.record(value.clone(), request.rate, Place::Packed(request.x.clone()));
-    }
-    Ok(improved)
 }

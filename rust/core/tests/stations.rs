@@ -4,9 +4,9 @@ mod common;
 
 use common::{iterations, seeded};
 use flexea_core::run::cache::{CAPACITY, Cache, Key};
-use flexea_core::run::ones::Ones;
 use flexea_core::sampling::random::Generator;
 use flexea_core::sampling::{bits, mutation::Mutation};
+use flexea_core::space::Ones;
 use proptest::prelude::*;
 use rand::SeedableRng;
 

@@ -5,9 +5,9 @@ use std::cmp::Ordering;
 use rand::Rng;
 use serde::{Deserialize, Serialize};
 
-use super::damage::{StateError, require};
+use super::Published;
 use super::policy::Policy;
-use super::published::Published;
+use crate::algorithms::damage::{StateError, require};
 use crate::problems::objective::Judge;
 use crate::sampling::bits;
 use crate::sampling::mutation::{Glimpse, Mutation};

@@ -1,6 +1,6 @@
 //! What tells one published algorithm from another.
 
-use super::damage::StateError;
+use crate::algorithms::damage::StateError;
 use crate::sampling::random::Stream;
 
 /// Decides how many bits to flip, and learns from the outcome.

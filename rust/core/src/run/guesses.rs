@@ -1,6 +1,6 @@
 //! Guessing which single flips will be accepted, so that a batch can look past them.
 //!
-//! A hunch only chooses the strings that are evaluated ahead. The search itself never sees one.
+//! A guess only chooses the strings that are evaluated ahead. The search itself never sees one.
 
 use std::cmp::Ordering;
 use std::collections::BTreeMap;
@@ -17,14 +17,14 @@ pub struct Flip {
 }
 
 #[derive(Default, Clone, Serialize, Deserialize)]
-pub struct Hunches {
+pub struct FlipGuesses {
     /// For each position, how a one compared with a zero when that was last seen: -1, 0 or 1.
     ones: BTreeMap<u32, i8>,
     /// Hits less misses lately, for flips that tied and for flips that gained.
     trust: [i8; 2],
 }
 
-impl Hunches {
+impl FlipGuesses {
     pub fn favour(&self, flip: Flip) -> bool {
         self.kind(flip).is_some_and(|kind| self.trust[kind] >= 0)
     }
@@ -56,17 +56,18 @@ mod tests {
 
     #[test]
     fn a_flip_that_tied_or_undoes_a_loss_is_favoured_until_its_kind_disappoints() {
-        let mut hunches = Hunches::default();
+        let mut guesses = FlipGuesses::default();
         for position in 0..2 {
-            hunches.learn(flip(position, true), Ordering::Less);
-            hunches.learn(flip(position + 2, true), Ordering::Equal);
+            guesses.learn(flip(position, true), Ordering::Less);
+            guesses.learn(flip(position + 2, true), Ordering::Equal);
         }
-        let favoured = |h: &Hunches, position| [false, true].map(|to| h.favour(flip(position, to)));
-        assert_eq!(favoured(&hunches, 0), [true, false]);
-        assert_eq!(favoured(&hunches, 2), [true, true]);
-        assert_eq!(favoured(&hunches, 4), [false, false]);
-        hunches.learn(flip(3, false), Ordering::Less);
-        assert_eq!(favoured(&hunches, 0), [true, false]);
-        assert_eq!(favoured(&hunches, 2), [false, false]);
+        let favoured =
+            |h: &FlipGuesses, position| [false, true].map(|to| h.favour(flip(position, to)));
+        assert_eq!(favoured(&guesses, 0), [true, false]);
+        assert_eq!(favoured(&guesses, 2), [true, true]);
+        assert_eq!(favoured(&guesses, 4), [false, false]);
+        guesses.learn(flip(3, false), Ordering::Less);
+        assert_eq!(favoured(&guesses, 0), [true, false]);
+        assert_eq!(favoured(&guesses, 2), [false, false]);
     }
 }

@@ -4,11 +4,11 @@ use std::cmp::Ordering;
 use std::convert::Infallible;
 use std::sync::Arc;
 
-use super::informed::{Context, Halt, Informed, Source};
-use super::ledger::Place;
 use super::search::{Search, Strategy};
-use crate::algorithms::elitist::{Elitist, Event};
+use super::stations::record::{Evaluated, Record};
+use super::stations::{Current, Halt, Route, Source, Stations};
 use crate::algorithms::iterated::{Iterated, Walk};
+use crate::algorithms::published::elitist::{Elitist, Event};
 use crate::problems::Instance;
 use crate::problems::builtin::Problem;
 use crate::problems::objective::Objective;
@@ -17,7 +17,7 @@ use crate::sampling::bits;
 use crate::sampling::mutation::Mutation;
 use crate::with_problem;
 
-pub type NativeObjective = dyn Steering<Fitness = Score, Error = Infallible>;
+pub type NativeObjective = dyn SearchLoop<Fitness = Score, Error = Infallible>;
 
 /// The incremental evaluation of a built-in problem, starting at `x`.
 pub fn follow(instance: &Instance, x: &[bool]) -> Box<NativeObjective> {
@@ -25,50 +25,53 @@ pub fn follow(instance: &Instance, x: &[bool]) -> Box<NativeObjective> {
 }
 
 /// Every objective has this, which keeps dynamic calls out of the loops.
-pub trait Steering: Objective {
+pub trait SearchLoop: Objective {
     /// Makes between 1 and `count` steps, ending at a new best string or a change of rates.
-    fn steer(
+    fn steps(
         &mut self,
         search: &mut Search<Self::Fitness>,
         mutation: &mut Mutation,
-        context: Context<'_, Self::Fitness>,
+        stations: &mut Stations<Self::Fitness>,
+        current: &mut Current<Self::Fitness>,
+        source: Source<'_, Self::Fitness>,
         count: u64,
     ) -> Result<Event, Halt<Self::Error>>;
 }
 
-impl<O: Objective> Steering for O {
-    fn steer(
+impl<O: Objective> SearchLoop for O {
+    fn steps(
         &mut self,
         Search { x, strategy }: &mut Search<O::Fitness>,
         mutation: &mut Mutation,
-        context: Context<'_, O::Fitness>,
+        stations: &mut Stations<O::Fitness>,
+        current: &mut Current<O::Fitness>,
+        source: Source<'_, O::Fitness>,
         count: u64,
     ) -> Result<Event, Halt<O::Error>> {
-        let plain = matches!(context.source, Source::Function(_)) && context.knowledge.is_plain();
+        let plain = matches!(source, Source::Function(_)) && stations.are_plain();
         match strategy {
             Strategy::Elitist(elitist) if plain && elitist.steps() > 0 => {
-                run_bare(elitist, self, x, mutation, context, count).map_err(Halt::Failed)
+                let record = &mut stations.record;
+                run_bare(elitist, self, x, mutation, record, current, count).map_err(Halt::Failed)
             }
             Strategy::Iterated(iterated) if plain => {
-                let mut informed = Informed::<_, true>::new(self, context);
-                run_iterated(iterated, &mut informed, x, mutation, count)
+                let mut route = Route::<_, true>::new(self, stations, current, source);
+                run_iterated(iterated, &mut route, x, mutation, count)
             }
             _ => {
                 // One loop for all objectives, since a copy for each would double the build.
                 let objective: &mut dyn Objective<Fitness = _, Error = _> = self;
-                let mut informed = Informed::new(objective, context);
+                let mut route = Route::new(objective, stations, current, source);
                 match strategy {
-                    Strategy::Elitist(elitist) => {
-                        elitist.iterate(&mut informed, x, mutation, count)
-                    }
-                    Strategy::Iterated(it) => run_iterated(it, &mut informed, x, mutation, count),
+                    Strategy::Elitist(elitist) => elitist.iterate(&mut route, x, mutation, count),
+                    Strategy::Iterated(it) => run_iterated(it, &mut route, x, mutation, count),
                 }
             }
         }
     }
 }
 
-/// A published algorithm straight on its objective. The books are kept after the loop.
+/// A published algorithm straight on its objective. Its evaluations are booked after the loop.
 /// It stands alone, so that the other loops take none of its registers.
 #[inline(never)]
 fn run_bare<O: Objective>(
@@ -76,17 +79,18 @@ fn run_bare<O: Objective>(
     objective: &mut O,
     x: &mut [bool],
     mutation: &mut Mutation,
-    Context { knowledge, standing, .. }: Context<'_, O::Fitness>,
+    record: &mut Record<O::Fitness>,
+    current: &mut Current<O::Fitness>,
     count: u64,
 ) -> Result<Event, O::Error> {
     let before = elitist.steps();
     let event = elitist.iterate(objective, x, mutation, count);
-    knowledge.ledger.evaluations += elitist.steps() - before;
-    if let Ok(Event::Improved { rate }) = event
-        && let Some(value) = objective.fitness()
-    {
-        standing.value = Some(value.clone());
-        knowledge.ledger.record(value, rate, Place::Current);
+    let improved = matches!(event, Ok(Event::Improved { .. }));
+    record.count_failures(elitist.steps() - before - u64::from(improved));
+    if improved && let Some(value) = objective.fitness() {
+        record
+            .book(Evaluated::Offspring(mutation.drawn()), &value, |_, _| Ok(Ordering::Greater))?;
+        current.value = Some(value);
     }
     event
 }
@@ -94,30 +98,30 @@ fn run_bare<O: Objective>(
 #[inline(never)]
 fn run_iterated<O: Objective + ?Sized, const PLAIN: bool>(
     iterated: &mut Iterated<O::Fitness>,
-    informed: &mut Informed<'_, O, PLAIN>,
+    route: &mut Route<'_, O, PLAIN>,
     x: &mut [bool],
     mutation: &mut Mutation,
     count: u64,
 ) -> Result<Event, Halt<O::Error>> {
-    let found_at = informed.found_at();
+    let found_at = route.stations.record.found_at;
     for _ in 0..count {
         let value = match *iterated.flips() {
-            [position] if informed.dismiss(position, iterated.floor()) => None,
+            [position] if route.dismiss(position, iterated.floor()) => None,
             ref flips => {
                 mutation.prescribe(flips);
-                informed.measure(x, mutation, iterated.floor())?
+                route.value(x, mutation, iterated.floor())?
             }
         };
         // Most steps fail, and this copy of `tell` is compiled for that alone.
         if value.is_none() {
-            iterated.tell(None, &mut Walker { informed, x, mutation, offspring: &None });
-            informed.leave();
+            iterated.tell(None, &mut Walker { route, x, mutation, offspring: &None });
+            route.leave();
             continue;
         }
         let rate = mutation.rate() as u32;
-        iterated.tell(value.clone(), &mut Walker { informed, x, mutation, offspring: &value });
-        informed.leave();
-        if informed.found_at() != found_at {
+        iterated.tell(value.clone(), &mut Walker { route, x, mutation, offspring: &value });
+        route.leave();
+        if route.stations.record.found_at != found_at {
             return Ok(Event::Improved { rate });
         }
     }
@@ -125,7 +129,7 @@ fn run_iterated<O: Objective + ?Sized, const PLAIN: bool>(
 }
 
 struct Walker<'a, 'b, O: Objective + ?Sized, const PLAIN: bool> {
-    informed: &'a mut Informed<'b, O, PLAIN>,
+    route: &'a mut Route<'b, O, PLAIN>,
     x: &'a mut [bool],
     mutation: &'a mut Mutation,
     offspring: &'a Option<O::Fitness>,
@@ -134,9 +138,9 @@ struct Walker<'a, 'b, O: Objective + ?Sized, const PLAIN: bool> {
 impl<O: Objective + ?Sized, const PLAIN: bool> Walker<'_, '_, O, PLAIN> {
     #[inline(always)]
     fn apply(&mut self, value: Option<&O::Fitness>) {
-        self.informed.prepare(self.x, self.mutation, value);
+        self.route.prepare(self.x, self.mutation, value);
         bits::flip(self.x, self.mutation.drawn());
-        self.informed.follow(self.x, self.mutation);
+        self.route.follow(self.x, self.mutation);
     }
 }
 
@@ -148,7 +152,7 @@ impl<O: Objective + ?Sized, const PLAIN: bool> Walk<O::Fitness> for Walker<'_, '
 
     #[inline(always)]
     fn compare(&self, a: &O::Fitness, b: &O::Fitness) -> Ordering {
-        self.informed.compare(a, b)
+        self.route.compare(a, b)
     }
 
     fn keep(&mut self) {
@@ -156,7 +160,7 @@ impl<O: Objective + ?Sized, const PLAIN: bool> Walk<O::Fitness> for Walker<'_, '
     }
 
     fn go(&mut self, flips: &[u32], value: Option<&O::Fitness>) {
-        self.informed.leave();
+        self.route.leave();
         self.mutation.prescribe(flips);
         self.apply(value);
     }

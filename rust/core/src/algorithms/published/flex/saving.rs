@@ -5,7 +5,7 @@ use serde_json::json;
 
 use super::Flex;
 use crate::algorithms::damage::{StateError, finite, require};
-use crate::algorithms::policy::Policy;
+use crate::algorithms::published::policy::Policy;
 
 #[derive(Serialize, Deserialize)]
 struct Saved {

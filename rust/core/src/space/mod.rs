@@ -1,4 +1,4 @@
-//! The allowed number of ones.
+//! Which strings are allowed.
 
 use rand::seq::SliceRandom;
 

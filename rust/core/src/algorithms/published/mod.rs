@@ -1,7 +1,15 @@
-//! The register of the published algorithms.
+//! The flex-EA and its rivals, exactly as published: each is a [`Policy`] for the loop in
+//! [`elitist`]. With the paper at hand, read [`flex`].
 
-use super::policy::Policy;
-use super::{fast, fixed, flex, sd_fea, sd_rls};
+pub mod elitist;
+pub mod fast;
+pub mod fixed;
+pub mod flex;
+pub mod policy;
+pub mod sd_fea;
+pub mod sd_rls;
+
+use policy::Policy;
 
 /// Any policy, set up for one n. Clones share their tables.
 #[derive(Clone)]

@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use serde::{Deserialize, Serialize};
 
 use super::Walk;
-use super::ones::{Ones, are_distinct};
+use super::positions::{Positions, are_distinct};
 use crate::sampling::random::Stream;
 
 /// No run counts this far, and sums of a few such counts cannot overflow.
@@ -23,9 +23,10 @@ pub fn compare<F>(new: &Option<F>, old: &Option<F>, walk: &impl Walk<F>) -> Orde
 
 /// Every move of the walk goes through here.
 #[derive(Clone, Serialize, Deserialize)]
-pub struct Place<F> {
+pub struct State<F> {
     pub value: Option<F>,
-    pub ones: Ones,
+    #[serde(rename = "ones")]
+    pub positions: Positions,
     /// Those of the offspring to be evaluated.
     pub flips: Vec<u32>,
     pub stream: Stream,
@@ -36,11 +37,11 @@ pub struct Place<F> {
     trail: Vec<u32>,
 }
 
-impl<F: Clone> Place<F> {
+impl<F: Clone> State<F> {
     pub fn new(x: &[bool], ones: (usize, usize), seed: u64) -> Self {
         Self {
             value: None,
-            ones: Ones::new(x, ones),
+            positions: Positions::new(x, ones),
             flips: Vec::new(),
             stream: Stream::new(seed),
             steps: 0,
@@ -51,7 +52,7 @@ impl<F: Clone> Place<F> {
 
     #[inline(always)]
     pub fn n(&self) -> usize {
-        self.ones.n()
+        self.positions.n()
     }
 
     /// Adds a flip to the offspring, unless it has that one already.
@@ -64,7 +65,7 @@ impl<F: Clone> Place<F> {
     #[inline(always)]
     pub fn add_new_flip(&mut self, position: u32) {
         self.flips.push(position);
-        if self.ones.are_limited() {
+        if self.positions.are_limited() {
             self.respect_limit();
         }
     }
@@ -72,8 +73,8 @@ impl<F: Clone> Place<F> {
     /// Gives the last flip a random partner if it needs one, or takes it back if there is none.
     #[inline(never)]
     fn respect_limit(&mut self) {
-        if let Some(bit) = self.ones.surplus(&self.flips) {
-            match self.ones.draw(bit, &self.flips, &mut self.stream) {
+        if let Some(bit) = self.positions.surplus(&self.flips) {
+            match self.positions.draw(bit, &self.flips, &mut self.stream) {
                 Some(partner) => self.flips.push(partner),
                 None => self.flips.truncate(self.flips.len() - 1),
             }
@@ -89,7 +90,7 @@ impl<F: Clone> Place<F> {
         }
         self.value = value;
         for &position in &self.flips {
-            self.ones.flip(position);
+            self.positions.flip(position);
             self.trail.push(position);
         }
         if self.trail.len() > 2 * self.n() {
@@ -100,7 +101,7 @@ impl<F: Clone> Place<F> {
     /// Moves to a string whose value is known, and marks it.
     pub fn go(&mut self, flips: &[u32], value: Option<F>, walk: &mut impl Walk<F>) {
         walk.go(flips, value.as_ref());
-        flips.iter().for_each(|&position| self.ones.flip(position));
+        flips.iter().for_each(|&position| self.positions.flip(position));
         self.value = value;
         self.mark();
     }
@@ -134,13 +135,13 @@ impl<F: Clone> Place<F> {
         self.changes_since_mark();
         self.value.clone_from(&self.marked_value);
         walk.go(&self.trail, self.value.as_ref());
-        self.trail.drain(..).for_each(|position| self.ones.flip(position));
+        self.trail.drain(..).for_each(|position| self.positions.flip(position));
     }
 
     pub fn check(&mut self, x: &[bool], ones: (usize, usize)) -> bool {
-        self.ones.check(x, ones)
+        self.positions.check(x, ones)
             && are_distinct(&self.flips, x.len())
-            && self.ones.surplus(&self.flips).is_none()
+            && self.positions.surplus(&self.flips).is_none()
             && self.trail.iter().all(|&position| (position as usize) < x.len())
             && self.steps < MOST_STEPS
     }
