@@ -1,5 +1,6 @@
 """Where runs are made changes nothing, and no failure loses another run."""
 
+import functools
 import math
 import multiprocessing
 import os
@@ -241,6 +242,21 @@ def through_module(x):
     return through(sys.modules[__name__].SCRATCH, x)
 
 
+def through_import(x):
+    import test_experiment
+
+    return through(test_experiment.SCRATCH, x)
+
+
+@functools.cache
+def cached_scratch():
+    return np.zeros(12)
+
+
+def through_cache(x):
+    return through(cached_scratch(), x)
+
+
 def through_closure():
     scratch = np.zeros(12)
     return lambda x: through(scratch, x)
@@ -274,6 +290,8 @@ ALONE = experiment(Problem(count_ones, 12, name="f"), workers=1, **FEW)
         through_global,
         through_view,
         through_module,
+        through_import,
+        through_cache,
         through_closure(),
         lambda x, scratch=SCRATCH: through(scratch, x),
         ThroughAttribute(),
@@ -313,7 +331,10 @@ def test_a_function_that_cannot_be_copied_takes_turns_on_threads():
         experiment(problem, workers=2, **FEW)
 
 
-@pytest.mark.parametrize("function", [through_global, through_closure(), ThroughAttribute()])
+@pytest.mark.parametrize(
+    "function",
+    [through_global, through_cache, through_closure(), ThroughAttribute(), ThroughClass()],
+)
 def test_copies_run_side_by_side(function, four_threads, tmp_path):
     def meet(x):
         (tmp_path / str(threading.get_ident())).touch()

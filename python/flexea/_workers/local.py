@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 from .base import Call, Ended, FutureWorkers, Workers
-from .copies import Lender, call_with
+from .copies import Copies, call_with
 from .cores import share_of_cores
 
 
@@ -37,7 +37,7 @@ class Threads(FutureWorkers):
         super().__init__(size)
         self._executor, self._is_ours = executor, executor is None
         self._turn = threading.RLock() if apart and size > 1 else None
-        self._lenders: dict[int, Lender] = {}
+        self._copies: dict[int, Copies] = {}
         self._limits: contextlib.ExitStack | None = None
 
     def _start(self, call: Call) -> Any:
@@ -47,16 +47,15 @@ class Threads(FutureWorkers):
             self._limits = contextlib.ExitStack()
             self._limits.enter_context(share_of_cores(self.size))
         # Copies take memory, so only those that the latest call needs are kept.
-        self._lenders = {
-            id(item): self._lenders.get(id(item)) or Lender(item, self._turn)
-            for item in call.shared
+        self._copies = {
+            id(item): self._copies.get(id(item)) or Copies(item, self._turn) for item in call.shared
         }
-        lenders = [self._lenders[id(item)] for item in call.shared]
-        return self._executor.submit(self._work, call, lenders)
+        copies = [self._copies[id(item)] for item in call.shared]
+        return self._executor.submit(self._work, call, copies)
 
-    def _work(self, call: Call, lenders: list[Lender]) -> Any:
+    def _work(self, call: Call, copies: list[Copies]) -> Any:
         with share_of_cores(self.size):
-            return call_with(call.function, lenders, call.arguments)
+            return call_with(call.function, copies, call.arguments)
 
     def _finish(self, call: Call, future: Any) -> Ended:
         if future.cancelled():
@@ -68,7 +67,7 @@ class Threads(FutureWorkers):
 
     def close(self) -> None:
         super().close()
-        self._lenders = {}
+        self._copies = {}
         if self._limits:
             self._limits.close()
             self._limits = None

@@ -14,7 +14,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from .._base.errors import add_note
-from .copies import Lender, call_with
+from .copies import Copies, call_with
 from .cores import share_of_cores
 
 # A user's workers outlive our work, so a new shared object displaces old ones.
@@ -23,7 +23,7 @@ _KEPT_SECONDS = 60
 _WATCH_SECONDS = 0.5
 
 # By token, with the time of their last use.
-_kept: OrderedDict[str, tuple[Lender, float]] = OrderedDict()
+_kept: OrderedDict[str, tuple[Copies, float]] = OrderedDict()
 _kept_lock = threading.Lock()
 _turn = threading.RLock()
 
@@ -44,12 +44,12 @@ def serve(message: bytes) -> bytes | None:
 
     try:
         request: Request = pickle.loads(message)
-        lenders = _unpack(request)
-        if lenders is None:
+        copies = _unpack(request)
+        if copies is None:
             return None
         function, arguments = pickle.loads(request.call)
         with share_of_cores(request.workers):
-            value = call_with(function, lenders, arguments)
+            value = call_with(function, copies, arguments)
         return bytes(cloudpickle.dumps((value, None)))
     except BaseException as error:
         return bytes(cloudpickle.dumps((None, portable(error))))
@@ -73,22 +73,22 @@ def portable(error: BaseException) -> BaseException:
     return error
 
 
-def _unpack(request: Request) -> list[Lender] | None:
+def _unpack(request: Request) -> list[Copies] | None:
     with _kept_lock:
         if any(content is None and token not in _kept for token, content in request.shared):
             return None
-        lenders, now = [], time.monotonic()
+        copies, now = [], time.monotonic()
         for token, content in request.shared:
-            lenders.append(_kept.pop(token)[0] if token in _kept else _load(content, request.apart))
-            _kept[token] = lenders[-1], now
+            copies.append(_kept.pop(token)[0] if token in _kept else _load(content, request.apart))
+            _kept[token] = copies[-1], now
         if any(content for _, content in request.shared):
             for token, (_, used_at) in list(_kept.items()):
                 if len(_kept) > _MOST_KEPT or used_at < now - _KEPT_SECONDS:
                     del _kept[token]
-        return lenders
+        return copies
 
 
-def _load(content: bytes | None, apart: bool) -> Lender:
+def _load(content: bytes | None, apart: bool) -> Copies:
     try:
         item = pickle.loads(content or b"")
     except Exception as error:
@@ -98,7 +98,7 @@ def _load(content: bytes | None, apart: bool) -> Lender:
             "there, or use workers=1 and no executor.",
         )
         raise
-    return Lender(item, _turn if apart and _has_other_threads() else None)
+    return Copies(item, _turn if apart and _has_other_threads() else None)
 
 
 def _has_other_threads() -> bool:
