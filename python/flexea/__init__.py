@@ -19,6 +19,7 @@ from ._runs.optimizer import Optimizer
 from ._runs.result import Improvement, Result, StopReason
 from ._runs.simulate import simulate
 from ._runs.solve import maximize, minimize, solve
+from ._workers import Workers
 from .problems._compiled import compiled, compiled_delta
 from .problems._function import Problem
 
@@ -42,6 +43,7 @@ __all__ = [
     "Row",
     "StopReason",
     "Summary",
+    "Workers",
     "compiled",
     "compiled_delta",
     "experiment",

@@ -6,8 +6,10 @@ from abc import ABC, abstractmethod
 from typing import Any, NamedTuple
 
 from .. import _core
+from .._algorithms import Algorithm
 from .._runs.outcomes import NativeResults
-from .._workers import Workers, open_workers
+from .._workers import Ended, Pool, Workers, open_workers
+from .._workers.clock import timed
 from ..problems._base import BaseProblem
 from ..problems._builtin import BuiltinProblem
 from ..problems._compiled import is_thread_safe
@@ -61,7 +63,7 @@ class Needs(NamedTuple):
         return cls(False, problem._is_compiled, not all(map(is_thread_safe, functions)))
 
 
-def open_backend(needs: Needs, workers: int | None, executor: Any) -> Backend:
+def open_backend(needs: Needs, workers: int | Workers | None, executor: Any) -> Backend:
     opened = open_workers(
         workers, executor, in_threads=needs.in_threads, copy_per_thread=needs.copy_per_thread
     )
@@ -111,12 +113,16 @@ class RustThreads(Backend):
 
 
 class Slices(Backend):
-    def __init__(self, workers: Workers) -> None:
+    def __init__(self, workers: Pool) -> None:
         self._workers, self._seconds = workers, _SLICE_SECONDS
         self._cancelled = threading.Event() if workers.is_local else None
         if workers.is_calling_thread:
             # Ctrl-C reaches the run itself, and must find the earlier ones filed.
             self._seconds, self.max_batch_size, self.grace_seconds = math.inf, 1, 0.0
+        if workers.timeout is not None:
+            # An overrun is not tried again, so it must be clear whose it was.
+            self.max_batch_size = 1
+        workers.attempts = 1  # The scheduler counts the crashes.
 
     def capacity(self) -> int:
         return self._workers.capacity()
@@ -129,13 +135,11 @@ class Slices(Backend):
         job = Job(
             seeds, cell.limits, cell.target, cell.simulate, unfinished, seconds, self._cancelled
         )
-        self._workers.submit(task, work, (cell.problem, cell.algorithm), job)
+        function = work if self._workers.timeout is None else _work_timed
+        self._workers.submit(task, function, (cell.problem, cell.algorithm), job)
 
     def collect(self, seconds: float) -> Reports:
-        return [
-            (task, report or Report(error=error, crashed=crashed, is_fatal=not crashed))
-            for task, report, error, crashed in self._workers.collect(seconds)
-        ]
+        return [(ended.ticket, _report(ended)) for ended in self._workers.collect(seconds)]
 
     def cancel(self) -> None:
         if self._cancelled:
@@ -144,3 +148,17 @@ class Slices(Backend):
     def close(self) -> None:
         self.cancel()
         self._workers.close()
+
+
+def _work_timed(problem: BaseProblem, algorithm: Algorithm, job: Job) -> Report:
+    return work(timed(problem), algorithm, job)
+
+
+def _report(ended: Ended) -> Report:
+    if ended.error is None:
+        report: Report = ended.value
+        return report
+    if ended.crashed and isinstance(ended.error, TimeoutError):
+        return Report(error=ended.error)
+    # A run's own exception would have come in a report.
+    return Report(error=ended.error, crashed=ended.crashed, is_fatal=not ended.crashed)

@@ -17,7 +17,7 @@ from .._runs.limits import Limits
 from .._runs.options import LimitOptions, completed, shows
 from .._runs.result import attach
 from .._runs.simulate import check_simulable
-from .._workers import open_workers
+from .._workers import Workers, open_workers
 from ..problems._base import BaseProblem
 from ..problems._ioh import as_problem, is_ioh
 from .backends import Needs, open_backend
@@ -40,7 +40,7 @@ def experiment(
     *,
     runs: int = 1,
     seed: checks.Seed = None,
-    workers: int | None = None,
+    workers: int | Workers | None = None,
     executor: Any = None,
     output: str | os.PathLike[str] | None = None,
     simulate: bool = False,
@@ -146,7 +146,9 @@ def _plan(cells: list[Cell], runs: int, store: Store | None) -> int:
     return sum(map(len, stored.values()))
 
 
-def _run(cells: list[Cell], scheduler: Scheduler, workers: int | None, executor: Any) -> None:
+def _run(
+    cells: list[Cell], scheduler: Scheduler, workers: int | Workers | None, executor: Any
+) -> None:
     groups: dict[Needs, list[Cell]] = {}
     for cell in cells:
         if cell.pending:

@@ -4,7 +4,7 @@ from collections import deque
 from typing import Any
 
 from .._base import checks
-from .._workers import Workers, open_workers
+from .._workers import Pool, Workers, open_workers
 from ..problems._base import BaseProblem
 from ..problems._compiled import is_thread_safe
 from ..problems._function import Problem
@@ -26,12 +26,16 @@ class Batches:
     """Hands a waiting run's strings to the workers, and gives it each value as it comes in."""
 
     def __init__(
-        self, problem: BaseProblem, workers: int | None = 1, executor: Any = None, size: Any = None
+        self,
+        problem: BaseProblem,
+        workers: int | Workers | None = 1,
+        executor: Any = None,
+        size: Any = None,
     ) -> None:
         # Without these, a run calls its function itself and waits only for a batch left over.
         self.wanted = problem.vectorized or (workers, executor, size) != (1, None, None)
         self._problem = problem
-        self._workers: Workers | None = None
+        self._workers: Pool | None = None
         self._where = None if executor is not None and workers == 1 else workers, executor
         self._size = 1
         if self.wanted:
@@ -43,7 +47,7 @@ class Batches:
         self._error: BaseException | None = None
 
     @property
-    def _pool(self) -> Workers:
+    def _pool(self) -> Pool:
         if self._workers is None:
             # Batches use the full function, whatever its delta is.
             problem = self._problem
@@ -88,7 +92,7 @@ class Batches:
     def _collect(self, run: Run, seconds: float) -> bool:
         ended = self._pool.collect(seconds)
         self._under_way -= len(ended)
-        for numbers, values, error, _ in ended:
+        for numbers, values, error, *_ in ended:
             if error is None:
                 error = _answer(run, list(zip(numbers, values, strict=True)))
             self._error = self._error or error

@@ -15,6 +15,7 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
 from .._base import checks
+from .._workers import Workers
 from .result import Result
 
 StrPath = str | os.PathLike[str]
@@ -43,7 +44,9 @@ class RunOptions(LimitOptions, total=False):
     ]
     checkpoint: Annotated[StrPath | None, None, "A file to save to, and to resume from."]
     verify: Annotated[bool, True, "On resuming, see by one call that the function is the same."]
-    workers: Annotated[int | None, 1, "Evaluate on this many processes; None for all cores."]
+    workers: Annotated[
+        int | Workers | None, 1, "A number of processes, None for all cores, or a `Workers`."
+    ]
     executor: Annotated[Any, None, "A Dask `Client` or an `Executor` to evaluate on instead."]
     batch: Annotated[
         int | None, None, "The strings to evaluate at a time: one per worker, or 32 if vectorized."

@@ -2,15 +2,15 @@
 
 import contextlib
 import threading
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any
 
-from .base import Call, Ended, FutureWorkers, Workers
+from .base import Call, Ended, FuturePool, Pool
 from .copies import Copies, call_with
 from .cores import share_of_cores
 
 
-class CallingThread(Workers):
+class CallingThread(Pool):
     """`collect` makes one call, however long that takes."""
 
     is_local = is_calling_thread = True
@@ -18,17 +18,16 @@ class CallingThread(Workers):
     def __init__(self) -> None:
         super().__init__(1)
 
-    def collect(self, seconds: float) -> list[Ended]:
-        if not self._waiting:
-            return []
-        call = self._waiting.popleft()
-        try:
-            return [Ended(call.ticket, call.function(*call.shared, *call.arguments))]
-        except Exception as error:
-            return [Ended(call.ticket, error=error)]
+    def _wait(self, seconds: float) -> None:
+        if self._waiting:
+            call = self._waiting.popleft()
+            try:
+                self._file(call, Ended(call.ticket, call.function(*call.shared, *call.arguments)))
+            except Exception as error:
+                self._file(call, Ended(call.ticket, error=error))
 
 
-class Threads(FutureWorkers):
+class Threads(FuturePool):
     """With `apart`, no two threads use the same shared object at once."""
 
     is_local = True
@@ -40,7 +39,7 @@ class Threads(FutureWorkers):
         self._copies: dict[int, Copies] = {}
         self._limits: contextlib.ExitStack | None = None
 
-    def _start(self, call: Call) -> Any:
+    def _start(self, call: Call) -> Future[Any]:
         self._executor = self._executor or ThreadPoolExecutor(self.size, "flexea")
         if self._limits is None:
             # OpenBLAS has one limit for the process, and OpenMP one for each thread.
@@ -50,20 +49,18 @@ class Threads(FutureWorkers):
         self._copies = {
             id(item): self._copies.get(id(item)) or Copies(item, self._turn) for item in call.shared
         }
-        copies = [self._copies[id(item)] for item in call.shared]
-        return self._executor.submit(self._work, call, copies)
+        shared = [self._copies[id(item)] for item in call.shared]
+        return self._executor.submit(self._work, call, shared)
 
-    def _work(self, call: Call, copies: list[Copies]) -> Any:
-        with share_of_cores(self.size):
-            return call_with(call.function, copies, call.arguments)
+    def _work(self, call: Call, shared: list[Copies]) -> Ended:
+        try:
+            with share_of_cores(self.size):
+                return Ended(call.ticket, call_with(call.function, shared, call.arguments))
+        except BaseException as error:
+            return Ended(call.ticket, error=error)
 
-    def _finish(self, call: Call, future: Any) -> Ended:
-        if future.cancelled():
-            error = RuntimeError("the executor cancelled a task; keep it open until the end")
-            return Ended(call.ticket, error=error, crashed=True)
-        if (raised := future.exception()) is not None:
-            return Ended(call.ticket, error=raised)
-        return Ended(call.ticket, future.result())
+    def _finish(self, call: Call, result: Ended) -> Ended:
+        return result
 
     def close(self) -> None:
         super().close()

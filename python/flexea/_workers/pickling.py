@@ -1,28 +1,89 @@
 """cloudpickle, mended so that a loaded copy is whole and changes nothing that was there before."""
 
 import functools
+import io
+import pickle
+import uuid
+import weakref
 from collections.abc import Callable
 from typing import Any
 
 import cloudpickle
+import numpy as np
+
+from . import generators
+
+# From this size on, an array is kept apart from the pickle, so that workers can share it.
+LARGE_BYTES = 1 << 20
+
+_INTERPRETER = uuid.uuid4().hex
+# The classes that were pickled by value here, and the key of each loaded copy's original.
+_originals: weakref.WeakValueDictionary[str, type] = weakref.WeakValueDictionary()
+_copied: weakref.WeakKeyDictionary[type, str] = weakref.WeakKeyDictionary()
 
 
 class Pickler(cloudpickle.Pickler):  # type: ignore[misc]
     def reducer_override(self, item: Any) -> Any:
         if isinstance(item, functools._lru_cache_wrapper) and _goes_by_value(item):
             return _cached, (item.__wrapped__, item.cache_parameters())
+        if type(item) is functools.cached_property:
+            return type(item), (item.func,), {"attrname": item.attrname}
+        if type(item) in generators.KINDS:
+            return generators.reduce(item)
+        if type(item) in (np.ndarray, np.memmap) and item.nbytes >= LARGE_BYTES:
+            # NumPy offers the buffer only of a plain, contiguous array.
+            plain = np.asarray(item) if item.flags.forc else np.array(item, order="C")
+            return plain.__reduce_ex__(5)
         reduced = super().reducer_override(item)
         if isinstance(item, type) and reduced is not NotImplemented and len(reduced) > 2:
             # Given its id, cloudpickle would overwrite a class that it has seen before.
             make, (*arguments, _id, extra), *state = reduced
-            return make, (*arguments, None, extra), *state
+            _originals[key := f"{_INTERPRETER} {id(item)}"] = item
+            return _copy_class, (key, make, (*arguments, None, extra)), *state
         return reduced
+
+
+class _ReplyPickler(Pickler):
+    """The copy of a class goes back as its original, so that `except` knows an exception."""
+
+    def reducer_override(self, item: Any) -> Any:
+        if isinstance(item, type) and item in _copied:
+            _originals.setdefault(_copied[item], item)
+            return _original, (_copied[item],)
+        return super().reducer_override(item)
+
+
+def dumps(item: Any, large: list[memoryview] | None = None) -> bytes:
+    """With `large`, the memory of large arrays goes there rather than into the pickle."""
+
+    def is_in_band(buffer: pickle.PickleBuffer) -> bool:
+        if large is None or buffer.raw().nbytes < LARGE_BYTES:
+            return True
+        large.append(buffer.raw())
+        return False
+
+    Pickler(file := io.BytesIO(), 5, buffer_callback=is_in_band).dump(item)
+    return file.getvalue()
+
+
+def dumps_reply(item: Any) -> bytes:
+    _ReplyPickler(file := io.BytesIO()).dump(item)
+    return file.getvalue()
 
 
 def _goes_by_value(function: Any) -> bool:
     by_value = {"__main__", *cloudpickle.list_registry_pickle_by_value()}
-    return function.__module__ in by_value or "<locals>" in function.__qualname__
+    return function.__module__ in by_value or "<" in getattr(function, "__qualname__", "<")
 
 
 def _cached(function: Callable[..., Any], parameters: dict[str, Any]) -> Any:
     return functools.lru_cache(**parameters)(function)
+
+
+def _copy_class(key: str, make: Callable[..., type], arguments: tuple[Any, ...]) -> type:
+    _copied[copy := make(*arguments)] = key
+    return copy
+
+
+def _original(key: str) -> type:
+    return _originals[key]

@@ -1,96 +1,160 @@
 """What runs in another process. Requests and replies are bytes, so no pool chokes on them."""
 
 import contextlib
-import multiprocessing
 import os
 import pickle
-import signal
 import sys
 import threading
 import time
 import traceback
+import uuid
 from collections import OrderedDict
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from .._base.errors import add_note
+from ..problems._function import Problem
+from . import generators, modules
 from .copies import Copies, call_with
 from .cores import share_of_cores
+from .memory import Address
+from .pickling import dumps_reply
 
 # A user's workers outlive our work, so a new shared object displaces old ones.
-_MOST_KEPT = 32
+MOST_KEPT = 32
 _KEPT_SECONDS = 60
-_WATCH_SECONDS = 0.5
-
-# By token, with the time of their last use.
-_kept: OrderedDict[str, tuple[Copies, float]] = OrderedDict()
-_kept_lock = threading.Lock()
-_turn = threading.RLock()
+_INTERPRETER = uuid.uuid4().hex
+_DREW_ONCE = (
+    "the function used a random generator only in its first call on a worker. Each worker has a "
+    "stream of its own, so if that call made data, the workers now hold different data; make it "
+    "before the run, or from a seed"
+)
 
 
 class Request(NamedTuple):
     # The pickled function and arguments.
     call: bytes
     # Each shared object's token, with its pickle unless the worker should have it.
-    shared: list[tuple[str, bytes | None]]
+    shared: list[tuple[str, bytes | Address | None]]
     workers: int
     # Whether threads must not use the same shared object at once.
     apart: bool
+    sender: tuple[str, int]
 
 
-def serve(message: bytes) -> bytes | None:
-    """The pickled value and error of a `Request`, or None if a shared object is lacking."""
-    import cloudpickle
+class Reply(NamedTuple):
+    value: Any = None
+    error: BaseException | None = None
+    is_fatal: bool = False
+    # Whether a shared object has to be sent first.
+    is_lacking: bool = False
+    # The user's modules, if the sender may not have heard of them all.
+    imports: dict[str, modules.Summary] | None = None
+    warning: str | None = None
 
-    try:
-        request: Request = pickle.loads(message)
-        copies = _unpack(request)
-        if copies is None:
-            return None
-        function, arguments = pickle.loads(request.call)
+
+@dataclass
+class _Kept:
+    copies: Copies
+    used_at: float = 0.0
+    # For each of its first three tasks, whether a copy of a generator was used.
+    draws: tuple[bool, ...] = ()
+
+
+_kept: OrderedDict[str, _Kept] = OrderedDict()
+_kept_lock = threading.Lock()
+_turn = threading.RLock()
+
+
+def process_identity() -> tuple[str, int]:
+    return _INTERPRETER, os.getpid()
+
+
+def serve(message: bytes) -> bytes:
+    """An executor's task."""
+    request: Request = pickle.loads(message)
+
+    def call(*arguments: Any) -> Any:
         with share_of_cores(request.workers):
-            value = call_with(function, copies, arguments)
-        return bytes(cloudpickle.dumps((value, None)))
+            return call_with(*arguments)
+
+    return answer(request, call)
+
+
+def answer(request: Request, call: Callable[..., Any]) -> bytes:
+    """The pickled `Reply`. Once all is loaded, `call` stands in for `call_with`."""
+    is_loaded, imports, module_count = False, None, len(sys.modules)
+    is_elsewhere = request.sender != process_identity()
+    try:
+        kept = _unpack(request)
+        if kept is None:
+            return pickle.dumps(tuple(Reply(is_lacking=True)))
+        function, arguments = _load(request.call)
+        if is_elsewhere and any(content for _, content in request.shared):
+            imports, module_count = modules.note_imports(), len(sys.modules)
+        is_loaded, uses = True, generators.uses
+        value = call(function, [each.copies for each in kept], arguments)
+        if is_elsewhere and len(sys.modules) != module_count:
+            imports = modules.note_imports()
+        drew_once = bool(kept) and _drew_once(kept[0], generators.uses != uses)
+        reply = Reply(value, imports=imports, warning=_DREW_ONCE if drew_once else None)
+        return dumps_reply(tuple(reply))
     except BaseException as error:
-        return bytes(cloudpickle.dumps((None, portable(error))))
+        return dumps_reply(tuple(Reply(None, portable(error), not is_loaded, imports=imports)))
     finally:
-        # The process may be killed when the work is done.
         with contextlib.suppress(Exception):
             sys.stdout.flush()
 
 
+def forget() -> None:
+    _kept.clear()
+
+
 def portable(error: BaseException) -> BaseException:
     """The error with its traceback as a note, or a stand-in if it would not survive pickling."""
-    import cloudpickle
-
     text = "".join(traceback.format_exception(error))
     vars(error).pop("flexea_result", None)
     try:
-        pickle.loads(cloudpickle.dumps(error))
+        pickle.loads(dumps_reply(error))
     except Exception:
         return RuntimeError(f"a call failed in a worker:\n{text}")
     add_note(error, f"In the worker:\n{text}")
     return error
 
 
-def _unpack(request: Request) -> list[Copies] | None:
+def _drew_once(kept: _Kept, drew: bool) -> bool:
+    if len(kept.draws) == 3:
+        return False
+    kept.draws += (drew,)
+    return kept.draws == (True, False, False)
+
+
+def _unpack(request: Request) -> list[_Kept] | None:
     with _kept_lock:
         if any(content is None and token not in _kept for token, content in request.shared):
             return None
-        copies, now = [], time.monotonic()
+        now = time.monotonic()
         for token, content in request.shared:
-            copies.append(_kept.pop(token)[0] if token in _kept else _load(content, request.apart))
-            _kept[token] = copies[-1], now
+            if content is not None and token not in _kept:
+                turn = _turn if request.apart and _has_other_threads() else None
+                _kept[token] = _Kept(Copies(_load(content), turn))
+            _kept.move_to_end(token)
+            _kept[token].used_at = now
         if any(content for _, content in request.shared):
-            for token, (_, used_at) in list(_kept.items()):
-                if len(_kept) > _MOST_KEPT or used_at < now - _KEPT_SECONDS:
+            for token, each in list(_kept.items()):
+                if len(_kept) > MOST_KEPT or each.used_at < now - _KEPT_SECONDS:
                     del _kept[token]
-        return copies
+        return [_kept[token] for token, _ in request.shared]
 
 
-def _load(content: bytes | None, apart: bool) -> Copies:
+def _load(content: bytes | Address) -> Any:
     try:
-        item = pickle.loads(content or b"")
+        if isinstance(content, bytes):
+            item = pickle.loads(content)
+        else:
+            pickled, *large = content.map(private=True)
+            item = pickle.loads(pickled, buffers=large)
     except Exception as error:
         add_note(
             error,
@@ -98,7 +162,9 @@ def _load(content: bytes | None, apart: bool) -> Copies:
             "there, or use workers=1 and no executor.",
         )
         raise
-    return Copies(item, _turn if apart and _has_other_threads() else None)
+    if isinstance(item, Problem):
+        item._source()  # Numba compiles now, rather than within a call's timeout.
+    return item
 
 
 def _has_other_threads() -> bool:
@@ -108,23 +174,3 @@ def _has_other_threads() -> bool:
         return bool(sys.modules["distributed"].get_worker().state.nthreads > 1)
     except (KeyError, ValueError, AttributeError):
         return True
-
-
-def prepare_process(
-    parent: int, initializer: Callable[..., Any] | None, arguments: tuple[Any, ...]
-) -> None:
-    # Ctrl-C reaches the whole process group, but stopping is the parent's job.
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=_leave_with, args=(parent,), daemon=True).start()
-    if initializer:
-        initializer(*arguments)
-
-
-def _leave_with(parent: int) -> None:
-    process = multiprocessing.parent_process()
-    if process is not None and process.sentinel is not None:
-        process.join()
-    else:
-        while os.getppid() == parent:
-            time.sleep(_WATCH_SECONDS)
-    os._exit(1)
