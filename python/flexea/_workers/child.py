@@ -5,21 +5,25 @@ import gc
 import io
 import os
 import pickle
+import select
 import signal
 import socket
 import struct
 import sys
+import threading
+import time
 from collections.abc import Iterator
 from typing import Any
 
 from . import generators, modules, serving
 from .clock import clock
 from .copies import call_with
-from .parent import ParentWatch
-from .setup import Setup
+from .descendants import descendants, signal_all
+from .environment import Setup
 
 # Each message starts with its length. An empty one says that a run is over.
 HEADER = struct.Struct("<Q")
+_ORPHAN_SECONDS = 1
 
 
 def main() -> None:
@@ -27,25 +31,26 @@ def main() -> None:
     channel.setblocking(True)
     channel.set_inheritable(False)
     try:
-        with channel.makefile("rb") as incoming:
-            _Child(channel, sys.argv[2]).serve(_messages(incoming))
+        _Child(channel).serve()
     finally:
         _flush_files()
 
 
 class _Child:
-    def __init__(self, channel: socket.socket, lifeline: str) -> None:
+    def __init__(self, channel: socket.socket) -> None:
         self._channel, self._pid = channel, os.getpid()
-        self._watch = ParentWatch(lifeline)
-        self._is_working = False
+        self._is_working = self._is_stopped = False
         self._module_count = 0
         signal.signal(signal.SIGTERM, self._on_terminate)
         if sys.platform != "win32":
-            os.register_at_fork(after_in_child=self._after_fork)
+            os.register_at_fork(
+                after_in_child=lambda: signal.signal(signal.SIGTERM, signal.SIG_DFL)
+            )
+            threading.Thread(target=self._leave_with_parent, daemon=True).start()
 
-    def serve(self, messages: Iterator[bytes]) -> None:
+    def serve(self) -> None:
         setup: Setup | None = None
-        for message in messages:
+        for message in self._messages():
             if not message:
                 _flush_files()
                 serving.forget()
@@ -58,16 +63,23 @@ class _Child:
                 new.apply(setup)
                 setup, slots = new, new.clocks.map(private=False)[0].cast("d")
             clock.slot = slots[slot : slot + 1]
-            with self._watch:
-                self._is_working = True
-                reply = serving.answer(request, self._call)
-                self._is_working = False
+            self._is_working = True
+            reply = b"" if self._is_stopped else serving.answer(request, self._call)
+            self._is_working = False
             if os.getpid() != self._pid:
                 os._exit(0)  # The function has forked, and both sides have returned.
-            try:
+            if self._is_stopped:
+                sys.exit(128 + signal.SIGTERM)
+            with contextlib.suppress(OSError):
                 self._channel.sendall(HEADER.pack(len(reply)) + reply)
-            except OSError:
-                return
+
+    def _messages(self) -> Iterator[bytes]:
+        with contextlib.suppress(OSError), self._channel.makefile("rb") as incoming:
+            while len(header := incoming.read(HEADER.size)) == HEADER.size:
+                (length,) = HEADER.unpack(header)
+                if len(message := incoming.read(length)) < length:
+                    return
+                yield message
 
     def _call(self, *arguments: Any) -> Any:
         if self._module_count != len(sys.modules):
@@ -80,33 +92,19 @@ class _Child:
         finally:
             self._module_count = len(sys.modules)
 
-    def _on_terminate(self, number: int, _frame: object) -> None:
-        """The parent closes the socket first. Anybody else's signal kills, as usual."""
-        self._channel.setblocking(False)
-        try:
-            self._channel.recv(1, socket.MSG_PEEK)
-        except BlockingIOError:
-            signal.signal(number, signal.SIG_DFL)
-            signal.raise_signal(number)
-        except OSError:
-            pass
-        self._channel.setblocking(True)
+    def _on_terminate(self, *_: object) -> None:
+        """Unwinds the call, so that its files are closed and the process exits properly."""
+        self._is_stopped = True
         if self._is_working:
-            self._is_working = False
             raise SystemExit
 
-    def _after_fork(self) -> None:
-        if signal.getsignal(signal.SIGTERM) == self._on_terminate:
-            signal.signal(signal.SIGTERM, signal.SIG_DFL)
-
-
-def _messages(incoming: io.BufferedReader) -> Iterator[bytes]:
-    with contextlib.suppress(OSError):
-        while len(header := incoming.read(HEADER.size)) == HEADER.size:
-            (length,) = HEADER.unpack(header)
-            if len(message := incoming.read(length)) < length:
-                return
-            yield message
+    def _leave_with_parent(self) -> None:
+        poller = select.poll()
+        poller.register(self._channel, select.POLLHUP)
+        poller.poll()
+        time.sleep(_ORPHAN_SECONDS)
+        if self._is_working:
+            signal_all(self._pid, descendants(self._pid), kill=True)
 
 
 def _flush_files() -> None:

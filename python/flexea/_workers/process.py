@@ -13,9 +13,8 @@ from typing import Any
 
 from .child import HEADER
 from .cores import environment_for
-from .descendants import Identity, signal_family, signal_group
-from .parent import lifeline
-from .setup import search_path
+from .descendants import descendants, signal_all
+from .environment import search_path
 
 # A process is killed if it takes longer to exit: when it is stopped, and at a normal end.
 STOP_SECONDS, EXIT_SECONDS = 0.5, 5.0
@@ -23,7 +22,7 @@ EXIT_POLL_SECONDS = 0.002
 
 _CHUNK_BYTES = 1 << 16
 _SPARE_DESCRIPTORS = 64
-_PROGRAM = "import sys; sys.path[:] = sys.argv[3:]; from flexea._workers.child import main; main()"
+_PROGRAM = "import sys; sys.path[:] = sys.argv[2:]; from flexea._workers.child import main; main()"
 
 
 class Process:
@@ -41,7 +40,8 @@ class Process:
         self._parent = os.getpid()
         self._unsent, self._received = memoryview(b""), bytearray()
         self._kill_at = math.inf
-        self._family: set[Identity] | None = None
+        # Set when it is interrupted, since their link to it goes with its death.
+        self._descendants: set[int] | None = None
 
     @property
     def is_ours(self) -> bool:
@@ -98,23 +98,22 @@ class Process:
                 self.socket.shutdown(socket.SHUT_RDWR)
             self.socket.close()
             if interrupt:
-                self._family = set()
-                signal_family(self._popen.pid, self._family, kill=False)
+                self._descendants = descendants(self._popen.pid)
+                signal_all(self._popen.pid, self._descendants, kill=False)
         self._kill_at = min(self._kill_at, time.monotonic() + seconds)
 
     def reap(self) -> bool:
         """Whether it has gone, and with it the processes that it started."""
-        is_alive = self.is_alive
+        is_alive, pid = self.is_alive, self._popen.pid
         if is_alive and time.monotonic() < self._kill_at:
             return False
-        if is_alive or (self._family is not None and sys.platform != "win32"):
-            signal_family(self._popen.pid, self._family or set(), kill=True)
-            self._popen.kill()
+        if is_alive or (self._descendants is not None and sys.platform != "win32"):
+            signal_all(pid, descendants(pid).union(self._descendants or ()), kill=True)
             with contextlib.suppress(subprocess.TimeoutExpired):
                 self._popen.wait(0.1)
         else:
             # Helpers such as multiprocessing's resource tracker outlast this, and clean up.
-            signal_group(self._popen.pid, signal.SIGTERM)
+            signal_all(pid, set(), kill=False)
         return True
 
     def cause_of_death(self) -> str:
@@ -142,18 +141,16 @@ def end_all(processes: list[Process], seconds: float = EXIT_SECONDS) -> None:
 
 def _launch(channel: int, workers: int) -> subprocess.Popen[bytes]:
     options: dict[str, Any]
-    pipe = lifeline()[:1] if sys.platform == "linux" else ()
     if sys.platform == "win32":
         os.set_handle_inheritable(channel, True)
         startup = subprocess.STARTUPINFO(lpAttributeList={"handle_list": [channel]})
         options = {"startupinfo": startup, "creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
     else:
         # Ctrl-C then reaches only the parent, and the session names the worker's descendants.
-        options = {"pass_fds": [channel, *pipe], "start_new_session": True}
+        options = {"pass_fds": [channel], "start_new_session": True}
     flags = vars(subprocess)["_args_from_interpreter_flags"]()
-    arguments = [str(channel), "".join(map(str, pipe)), *search_path()]
     return subprocess.Popen(
-        [sys.executable, *flags, "-c", _PROGRAM, *arguments],
+        [sys.executable, *flags, "-c", _PROGRAM, str(channel), *search_path()],
         stdin=subprocess.DEVNULL,
         env=os.environ | environment_for(workers),
         **options,

@@ -11,11 +11,11 @@ from typing import Any
 
 from .base import Call, Ended, Pool
 from .clock import NOT_BEGUN
+from .environment import Setup
 from .memory import SharedFile
 from .pickling import dumps
 from .process import EXIT_POLL_SECONDS, EXIT_SECONDS, STOP_SECONDS, Process, end_all
 from .sending import Sender
-from .setup import Setup
 
 # How often to look for overruns, and for a death that a fork hides by holding the socket open.
 _CHECK_SECONDS = 0.02
