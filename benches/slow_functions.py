@@ -8,7 +8,6 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from typing import Any, NamedTuple
 
-import loky
 import numpy as np
 
 import arena
@@ -87,11 +86,11 @@ def sleeping() -> str:
         run = partial(maximize, _slowed(function, mean, is_unequal), instance.n, dtype=dtype)
         return seconds(partial(run, target=targets[name], **options))
 
-    with loky.ProcessPoolExecutor(WORKERS) as pool, ThreadPoolExecutor(len(cases)) as threads:
-        maximize(_slowed(len, CALL_SECONDS), 100, executor=pool, budget=500)  # Starts them all.
+    with flexea.Workers(WORKERS) as pool, ThreadPoolExecutor(len(cases)) as threads:
+        maximize(_slowed(len, CALL_SECONDS), 100, workers=pool, budget=500)  # Starts them all.
         # The sequential runs only sleep, so they can all run meanwhile.
         alone = {case: threads.submit(timed, *case) for case in cases}
-        together = {case: timed(*case, executor=pool) for case in cases}
+        together = {case: timed(*case, workers=pool) for case in cases}
     from_cold = timed(*equal, workers=WORKERS)
 
     def row(name: str, case: Case, many: float | None = None) -> list[object]:

@@ -1,5 +1,6 @@
 """What several test files share."""
 
+import contextlib
 import math
 import os
 import signal
@@ -13,6 +14,7 @@ import numpy as np
 import pytest
 
 import flexea
+from flexea._workers import open_workers
 
 ROOT = Path(__file__).resolve().parents[1]
 SAMPLES = ROOT / "tests" / "samples"
@@ -103,8 +105,36 @@ def interrupt_when_ready(process, delay=0.3):
         process.kill()
 
 
-def wait_until(condition):
-    deadline = time.monotonic() + 60
+def wait_until(condition, seconds=60):
+    deadline = time.monotonic() + seconds
     while not condition():
         assert time.monotonic() < deadline, "it never happened"
         time.sleep(0.01)
+
+
+def local_cluster(**options):
+    from distributed import LocalCluster
+
+    # Even without a dashboard, a scheduler would take the usual port of one.
+    free_port = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
+    return LocalCluster(
+        host="127.0.0.1", dashboard_address=None, scheduler_kwargs=free_port, **options
+    )
+
+
+def in_process_cluster(**options):
+    return local_cluster(processes=False, protocol="tcp://", **options)
+
+
+def opened(workers, executor=None, **options):
+    return contextlib.closing(open_workers(workers, executor, **{"in_threads": False} | options))
+
+
+def each(workers, function, shared, arguments):
+    for ticket, argument in enumerate(arguments):
+        workers.submit(ticket, function, shared, argument)
+    ended, deadline = [], time.monotonic() + 60
+    while len(ended) < len(arguments):
+        assert time.monotonic() < deadline, "a call never ended"
+        ended += workers.collect(1)
+    return sorted(ended)

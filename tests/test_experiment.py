@@ -12,25 +12,17 @@ from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPool
 
 import numpy as np
 import pytest
-from distributed import Client, LocalCluster
+from distributed import Client
 
 import flexea
 from flexea import RLS, FlexEA, Problem, experiment, problems
 from flexea._experiment import backends
-from support import count_ones, course, python, wait_until
+from support import count_ones, course, in_process_cluster, local_cluster, python, wait_until
 
 MIXED = [problems.Jump(12, 2), Problem(lambda x: int(x.sum()), 15, optimum=15), problems.MST.tg(8)]
 OPTIONS = {"runs": 12, "budget": 400, "seed": 1}
 BOTH = [FlexEA(), RLS()]
 EXPECTED = experiment(MIXED, BOTH, workers=1, **OPTIONS)
-
-
-def local_cluster(**options):
-    # Even without a dashboard, a scheduler would take the usual port of one.
-    free_port = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
-    return LocalCluster(
-        host="127.0.0.1", dashboard_address=None, scheduler_kwargs=free_port, **options
-    )
 
 
 @pytest.fixture(scope="module")
@@ -202,10 +194,6 @@ def test_a_problem_is_unpacked_once_per_worker(where, client, tmp_path):
         )
     loads = log.read_text().split()
     assert len(results) == 600 and len(loads) == len(set(loads))
-
-
-def in_process_cluster(**options):
-    return local_cluster(processes=False, protocol="tcp://", **options)
 
 
 @pytest.fixture(scope="module", params=["threads", "dask"])

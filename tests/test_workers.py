@@ -9,23 +9,10 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 import pytest
 import threadpoolctl
 
-from flexea._workers import cores, open_workers
-from support import python
+from flexea._workers import cores
+from support import each, opened, python
 
 SPAWN = multiprocessing.get_context("spawn")
-
-
-def opened(workers, executor=None, **options):
-    return contextlib.closing(open_workers(workers, executor, **{"in_threads": False} | options))
-
-
-def each(workers, function, shared, arguments):
-    for ticket, argument in enumerate(arguments):
-        workers.submit(ticket, function, shared, argument)
-    ended = []
-    while len(ended) < len(arguments):
-        ended += workers.collect(1)
-    return sorted(ended)
 
 
 @pytest.mark.parametrize(("size", "in_threads"), [(1, False), (2, True), (2, False)])

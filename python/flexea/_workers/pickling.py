@@ -3,6 +3,7 @@
 import functools
 import io
 import pickle
+import types
 import uuid
 import weakref
 from collections.abc import Callable
@@ -30,6 +31,8 @@ class Pickler(cloudpickle.Pickler):  # type: ignore[misc]
             return type(item), (item.func,), {"attrname": item.attrname}
         if type(item) in generators.KINDS:
             return generators.reduce(item)
+        if type(item) is types.MethodType and type(item.__self__) in generators.KINDS:
+            return getattr, (item.__self__, item.__name__)
         if type(item) in (np.ndarray, np.memmap) and item.nbytes >= LARGE_BYTES:
             # NumPy offers the buffer only of a plain, contiguous array.
             plain = np.asarray(item) if item.flags.forc else np.array(item, order="C")
@@ -71,9 +74,13 @@ def dumps_reply(item: Any) -> bytes:
     return file.getvalue()
 
 
-def _goes_by_value(function: Any) -> bool:
+def is_sent_whole(module: str) -> bool:
     by_value = {"__main__", *cloudpickle.list_registry_pickle_by_value()}
-    return function.__module__ in by_value or "<" in getattr(function, "__qualname__", "<")
+    return any(f"{module}.".startswith(f"{name}.") for name in by_value)
+
+
+def _goes_by_value(function: Any) -> bool:
+    return is_sent_whole(function.__module__) or "<" in getattr(function, "__qualname__", "<")
 
 
 def _cached(function: Callable[..., Any], parameters: dict[str, Any]) -> Any:

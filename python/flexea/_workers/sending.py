@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from . import modules
 from .base import Call, Ended
 from .memory import Address, SharedFile
-from .pickling import LARGE_BYTES, dumps
+from .pickling import LARGE_BYTES, dumps, is_sent_whole
 from .serving import MOST_KEPT, Reply, Request, process_identity
 
 
@@ -90,7 +90,7 @@ class Sender:
         theirs = reply.imports or {}
         if new := theirs.keys() - self._compared:
             self._compared |= new
-            ours = sorted(new & modules.own_files().keys())
+            ours = [name for name in modules.own_files() if name in new and not is_sent_whole(name)]
             if names := [each for name in ours for each in modules.differences(name, theirs[name])]:
                 warnings.warn(_about(names), RuntimeWarning, stacklevel=2)
 

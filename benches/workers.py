@@ -1,0 +1,103 @@
+"""What passing a call to a worker costs, and how busy workers stay when calls are unequal."""
+
+import statistics
+import tempfile
+import time
+import zlib
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import arena
+import flexea
+from harness import main, seconds, side_by_side, table, verdict
+from loops import Array
+
+WORKERS, BITS = 8, 1000
+MEDIAN_SECONDS, SIGMA = 0.05, 1.0
+maximize = partial(flexea.maximize, algorithm=flexea.IteratedFlexEA(), seed=1, progress=False)
+
+
+def _calls(function: Callable[[Array], float], **options: Any) -> Callable[[int], object]:
+    return lambda count: maximize(function, BITS, budget=count, **options)
+
+
+def overhead() -> str:
+    def instant(x: Array) -> float:
+        return zlib.crc32(x.data)
+
+    def sleeping(x: Array) -> float:
+        time.sleep(0.004)
+        return instant(x)
+
+    with flexea.Workers(WORKERS) as processes, ThreadPoolExecutor(WORKERS) as threads:
+        places: list[dict[str, Any]] = [{}, {"workers": processes}, {"executor": threads}]
+        here, *elsewhere = side_by_side(*(_calls(instant, **each) for each in places), duration=1)
+        alone, *together = side_by_side(*(_calls(sleeping, **each) for each in places), duration=1)
+    on_processes, on_threads = ((each - here) / 1e6 for each in elsewhere)
+    rows = [
+        ["processes", *verdict(on_processes, at_most=1), alone / together[0], "", ""],
+        ["threads", *verdict(on_threads, at_most=0.2), *verdict(alone / together[1], at_least=6)],
+    ]
+    gain = "times sooner with calls of 4 ms"
+    return table([str(WORKERS), "added ms per call", "target", "", gain, "target", ""], rows)
+
+
+def _timed_run(
+    function: Callable[[Array], float], n: int, target: float, **options: Any
+) -> tuple[float, float]:
+    """The seconds to the target, and those spent in calls. Each string has its own length."""
+    with tempfile.TemporaryDirectory() as folder:
+        log = Path(folder, "seconds")
+
+        def slow(x: Array) -> float:
+            start, dice = time.perf_counter(), np.random.default_rng(zlib.crc32(x.data))
+            value, length = function(x), MEDIAN_SECONDS * dice.lognormal(0, SIGMA)
+            time.sleep(max(0, start + length - time.perf_counter()))
+            with log.open("a") as file:
+                print(time.perf_counter() - start, file=file)
+            return value
+
+        taken = seconds(partial(maximize, slow, n, target=target, **options))
+        return taken, sum(map(float, log.read_text().split()))
+
+
+def asynchronous() -> str:
+    instances, targets = arena.GROUPS["held out"], []
+    for instance in instances:
+        value = maximize(instance.function, instance.n, dtype=np.int8, budget=10 * instance.n)
+        targets.append(value.fitness - 1e-9 * abs(value.fitness))
+
+    def on_workers(instance: arena.Instance, target: float, is_free: bool) -> tuple[float, float]:
+        with flexea.Workers(WORKERS, asynchronous=is_free) as workers:
+            # Starts them all, and has them import the function's module.
+            maximize(instance.uncompiled, instance.n, workers=workers, budget=10 * WORKERS)
+            taken, busy = _timed_run(instance.uncompiled, instance.n, target, workers=workers)
+        return taken, 100 * busy / (WORKERS * taken)
+
+    cases = list(zip(instances, targets, strict=True))
+    with ThreadPoolExecutor(len(cases)) as threads:
+        # The sequential runs only sleep, so they can all run meanwhile.
+        alone = [threads.submit(_timed_run, i.function, i.n, t, dtype=np.int8) for i, t in cases]
+        together = [(*on_workers(*case, False), *on_workers(*case, True)) for case in cases]
+    figures = [
+        (busy, one.result()[0] / taken, free_busy, one.result()[0] / free_taken)
+        for one, (taken, busy, free_taken, free_busy) in zip(alone, together, strict=True)
+    ]
+    rows: list[list[object]] = [
+        [instance.name, *row[:3], "", "", row[3], "", ""]
+        for instance, row in zip(instances, figures, strict=True)
+    ]
+    *batches, busy, sooner = map(statistics.median, zip(*figures, strict=True))
+    rows.append(["the median", *batches, *verdict(busy, at_least=85), *verdict(sooner, at_least=5)])
+    in_batches = ["in batches: % busy", "times sooner"]
+    free = ["asynchronous: % busy", "target", "", "times sooner", "target", ""]
+    return table(["", *in_batches, *free], rows)
+
+
+if __name__ == "__main__":
+    main(__doc__, {section.__name__: section for section in (overhead, asynchronous)})

@@ -1,0 +1,18 @@
+"""Runs the README's first example, also on workers. It needs no optional package and no PATH."""
+
+import re
+from pathlib import Path
+
+import flexea
+
+readme = (Path(__file__).resolve().parents[1] / "README.md").read_text(encoding="utf-8")
+names = {"__name__": "__main__"}
+exec(re.findall(r"^```python\n(.*?)^```", readme, re.DOTALL | re.MULTILINE)[0], names)
+
+problem, options = flexea.Problem(names["packing"], 200), {"budget": 200, "seed": 1}
+expected = flexea.solve(problem, batch=2, **options)
+assert flexea.solve(problem, workers=2, **options) == expected
+
+# Never closed, so the interpreter has to end its processes.
+workers = flexea.Workers(2, timeout=60)
+assert flexea.solve(problem, workers=workers, **options) == expected
