@@ -41,6 +41,15 @@ def test_a_closed_client_is_a_clear_error(empty):
     assert len(ended) == 2 and all(e.is_fatal and "is closed" in str(e.error) for e in ended)
 
 
+def test_a_client_that_is_closed_during_a_run_loses_no_value(empty, tmp_path):
+    empty.cluster.scale(1)
+    options = {"executor": empty, "checkpoint": tmp_path / "run", "x0": [0] * 30, "seed": 1}
+    with pytest.raises(RuntimeError, match="is closed") as caught:
+        flexea.maximize(sum, 30, on_improvement=lambda _: empty.close(), **options)
+    assert flexea.Optimizer.load(tmp_path / "run").result == caught.value.flexea_result
+    assert caught.value.flexea_result.fitness > 0
+
+
 def test_a_timeout_is_refused_since_it_could_not_be_kept(empty):
     with pytest.raises(ValueError, match="cannot stop a call on an executor"):
         flexea.maximize(len, 9, budget=9, workers=Workers(timeout=1), executor=empty)

@@ -1,6 +1,7 @@
 """Our own processes: they serve run after run, obey a timeout, and end properly."""
 
 import contextlib
+import functools
 import gc
 import os
 import pickle
@@ -90,7 +91,7 @@ def test_a_timeout_ends_a_stubborn_call_with_all_that_it_started(tmp_path):
             time.sleep(60)
         return "fine"
 
-    with opened(Workers(1, timeout=0.5)) as pool:
+    with opened(Workers(1, timeout=1)) as pool:
         hung, after = each(pool, call, (), [True, False])
     assert hung.crashed and isinstance(hung.error, TimeoutError) and after.value == "fine"
     wait_until(lambda: not any(map(is_running, (tmp_path / "pids").read_text().split())), 5)
@@ -115,6 +116,12 @@ def test_a_timeout_in_an_experiment_is_for_each_call_and_not_for_loading(tmp_pat
         )
     expected = flexea.experiment(Problem(count_ones, 40, name="f"), workers=1, **options)
     assert list(caught.value.flexea_result) == [expected[0]]
+
+
+def test_a_timeout_changes_no_run_of_a_compiled_function():
+    problem = Problem(flexea.compiled(lambda x: x.sum()), 12)
+    run = functools.partial(flexea.experiment, problem, flexea.IteratedFlexEA(), budget=99, seed=1)
+    assert run(workers=Workers(1, timeout=60)) == run(workers=1)
 
 
 def test_no_logged_line_is_lost_at_the_end_of_a_run_or_of_an_abandoned_call(tmp_path):

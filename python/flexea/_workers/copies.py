@@ -59,6 +59,8 @@ class Copies:
 def call_with(
     function: Callable[..., Any], shared: Sequence[Copies], arguments: Sequence[Any]
 ) -> Any:
+    if all(copies._turn is None for copies in shared):
+        return function(*[copies._item for copies in shared], *arguments)
     with contextlib.ExitStack() as stack:
         return function(*[stack.enter_context(copies.use()) for copies in shared], *arguments)
 

@@ -44,7 +44,8 @@ def _quota(root: Path) -> int | None:
         for line in (root / "proc/self/cgroup").read_text().splitlines():
             _, controllers, name = line.split(":", 2)
             if not controllers or "cpu" in controllers.split(","):
-                groups |= {group := Path(name.lstrip("/")), *group.parents}
+                path = Path(name.lstrip("/"))
+                groups |= {path, *path.parents}
     for group, (mount, files) in itertools.product(groups, _QUOTA_FILES.items()):
         # Without a quota, version 2 says "max", and version 1 says -1.
         with contextlib.suppress(OSError, ValueError):

@@ -129,7 +129,7 @@ def _serve_counted(message: bytes, attempts: int) -> bytes | None:
     """
     from distributed import get_worker
 
-    worker = get_worker()
+    worker: Any = get_worker()
     keys = [worker.get_current_task()]
 
     async def count() -> int:

@@ -20,6 +20,8 @@ from .environment import search_path
 STOP_SECONDS, EXIT_SECONDS = 0.5, 5.0
 EXIT_POLL_SECONDS = 0.002
 
+# One that is stuck in the kernel outlasts a kill, and is not waited for.
+_DYING_SECONDS = 0.3
 _CHUNK_BYTES = 1 << 16
 _SPARE_DESCRIPTORS = 64
 _PROGRAM = "import sys; sys.path[:] = sys.argv[2:]; from flexea._workers.child import main; main()"
@@ -40,6 +42,7 @@ class Process:
         self._parent = os.getpid()
         self._unsent, self._received = memoryview(b""), bytearray()
         self._kill_at = math.inf
+        self._killed_at: float | None = None
         # Set when it is interrupted, since their link to it goes with its death.
         self._descendants: set[int] | None = None
 
@@ -104,17 +107,17 @@ class Process:
 
     def reap(self) -> bool:
         """Whether it has gone, and with it the processes that it started."""
-        is_alive, pid = self.is_alive, self._popen.pid
-        if is_alive and time.monotonic() < self._kill_at:
+        is_alive, pid, now = self.is_alive, self._popen.pid, time.monotonic()
+        if is_alive and now < self._kill_at:
             return False
-        if is_alive or (self._descendants is not None and sys.platform != "win32"):
-            signal_all(pid, descendants(pid).union(self._descendants or ()), kill=True)
-            with contextlib.suppress(subprocess.TimeoutExpired):
-                self._popen.wait(0.1)
-        else:
-            # Helpers such as multiprocessing's resource tracker outlast this, and clean up.
-            signal_all(pid, set(), kill=False)
-        return True
+        if self._killed_at is None:
+            self._killed_at = now
+            if is_alive or (self._descendants is not None and sys.platform != "win32"):
+                signal_all(pid, descendants(pid).union(self._descendants or ()), kill=True)
+            else:
+                # Helpers such as multiprocessing's resource tracker outlast this, and clean up.
+                signal_all(pid, set(), kill=False)
+        return not is_alive or now > self._killed_at + _DYING_SECONDS
 
     def cause_of_death(self) -> str:
         code = self._popen.returncode
