@@ -1,0 +1,111 @@
+"""What a few hundred calls of a costly function achieve, beside other packages."""
+
+import math
+import statistics
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+
+import arena
+import flexea
+from harness import DOCS, main, publishing, table
+from scarce import ALL, CALLS, GROUPS, SMALL, instance, own_time, peer_values
+from scarce.noise import HARDER, USUAL, Noise
+from scarce.our_values import GUIDED, ITERATED, OURS, Runs
+from scarce.scores import BUDGETS, by_problem, draw, losses, score, summary
+
+# Our runs per problem. With these, a section takes about three minutes on two cores at most.
+SCORE_RUNS = 7
+NOISE_RUNS = 4
+HARDER_NOISE_RUNS = 3
+BATCH_RUNS = 10
+LONG_RUNS = 1
+ARENA_RUNS = 3
+
+FORMULAS, FORMULA_CALLS = ["max_sat_28", "max_sat_43", "max_sat_60"], 270
+HARDER_NOISE_CALLS = 300
+LONG_RUN_CALLS = 5000
+
+
+def scores() -> str:
+    outcomes = Runs(ALL, CALLS, SCORE_RUNS).outcomes(*OURS) | peer_values.kept()
+    print(by_problem(outcomes, ALL), end="\n\n")
+    if publishing():
+        draw(outcomes, repr(GUIDED)).savefig(DOCS / "figures" / "scarce.png", dpi=100)
+    on_small = {name: score(reached, SMALL, 100) for name, reached in outcomes.items()}
+    on_small = {name: each for name, each in on_small.items() if not math.isnan(each)}
+    small_row = [f"the {len(SMALL)} smallest problems", *(f"{s:.1f}" for s in on_small.values())]
+    means = [statistics.fmean(outcomes[repr(GUIDED)][name][FORMULA_CALLS]) for name in FORMULAS]
+    formulas = (
+        f"{mean:.2f} of {instance(name).best:.2f}"
+        for name, mean in zip(FORMULAS, means, strict=True)
+    )
+    return "\n\n".join(
+        [
+            summary(outcomes),
+            table(["score after 100 calls", *on_small], [small_row]),
+            losses(outcomes, repr(GUIDED), ALL),
+            f"After {FORMULA_CALLS} calls, the mean values of `{GUIDED}` on the formulas of 28, 43 "
+            f"and 60 bits are {', '.join(formulas)}.",
+        ]
+    )
+
+
+def _gap_and_bias(algorithm: flexea.Algorithm, kind: Noise) -> str:
+    """The bias is the mean error of `result.fitness` over the noise's root mean square."""
+    answers = Runs(ALL, [HARDER_NOISE_CALLS], HARDER_NOISE_RUNS, kind).answers(algorithm)
+    gaps, biases = [], []
+    for name, runs in answers.items():
+        problem, errors, variances = instance(name), [], []
+        for [answer] in runs:
+            mean, deviation = kind.moments(problem, answer.true_value)
+            errors.append(answer.reported - mean)
+            variances.append(deviation**2)
+        gaps.append(problem.gap(statistics.fmean(answer.true_value for [answer] in runs)))
+        biases.append(statistics.fmean(errors) / statistics.fmean(variances) ** 0.5)
+    return f"{statistics.fmean(gaps):.1f}; {statistics.median(biases):+.2f}"
+
+
+def noise() -> str:
+    outcomes = Runs(ALL, BUDGETS, NOISE_RUNS, USUAL).outcomes(*OURS) | peer_values.kept(noisy=True)
+    print(by_problem(outcomes, ALL), end="\n\n")
+    kinds = [USUAL, *HARDER]
+    rows = [[each, *(_gap_and_bias(each, kind) for kind in kinds)] for each in OURS]
+    corner = f"score; bias, after {HARDER_NOISE_CALLS} calls, {HARDER_NOISE_RUNS} runs"
+    return f"{summary(outcomes)}\n\n{table([corner, *(kind.name for kind in kinds)], rows)}"
+
+
+def batches() -> str:
+    rows = []
+    for name, calls, batch in [("one at a time", 300, None), ("in batches of 8", 360, 8)]:
+        [reached] = Runs(ALL, [calls], BATCH_RUNS, batch=batch).outcomes(GUIDED).values()
+        cells = (f"{score(reached, group, calls):.1f}" for group in GROUPS.values())
+        rows.append([f"{calls} calls {name}", *cells])
+    return table([f"score of {GUIDED}, {BATCH_RUNS} runs", *GROUPS], rows)
+
+
+def _arena_gap(algorithm: flexea.Algorithm, index: int) -> float:
+    """Without the cache, as in the arena's own table."""
+    each = arena.ALL[index]
+    problem = flexea.Problem(each.of_booleans, each.n, dtype=bool)
+    run = partial(flexea.solve, problem, algorithm, budget=10 * each.n, cache=False, progress=False)
+    target = each.value_at(0)
+    return each.gap(statistics.fmean(run(target=target, seed=s).fitness for s in range(ARENA_RUNS)))
+
+
+def long_runs() -> str:
+    rows = []
+    for algorithm in (GUIDED, ITERATED):
+        [reached] = Runs(ALL, [LONG_RUN_CALLS], LONG_RUNS).outcomes(algorithm).values()
+        with ProcessPoolExecutor() as pool:
+            gaps = list(pool.map(partial(_arena_gap, algorithm), range(len(arena.ALL))))
+        cells = [score(reached, group, LONG_RUN_CALLS) for group in GROUPS.values()]
+        for instances in arena.GROUPS.values():
+            cells.append(statistics.fmean(gaps[arena.ALL.index(each)] for each in instances))
+        rows.append([algorithm, *(f"{cell:.1f}" for cell in cells), f"{LONG_RUNS}; {ARENA_RUNS}"])
+    costly = (f"{group}, {LONG_RUN_CALLS:,} calls" for group in GROUPS)
+    return table(["score", *costly, *(f"arena {g}, 10 n" for g in arena.GROUPS), "runs"], rows)
+
+
+if __name__ == "__main__":
+    sections = {section.__name__: section for section in (scores, noise, batches, long_runs)}
+    main(__doc__, {**sections, "own_time": own_time.report})
