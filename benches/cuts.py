@@ -12,7 +12,7 @@ from dwave.samplers import SimulatedAnnealingSampler
 
 import flexea
 from flexea.problems import MaxCut
-from harness import figure, main, public_instance, table, verdict
+from harness import details, figure, listing, main, public_instance, table
 
 BEST_KNOWN = {"G1": 11_624, "G11": 564, "G14": 3064}
 SHORTFALLS = (0.01, 0.005)
@@ -39,8 +39,8 @@ def quality() -> str:
         )
         cells = (f"{statistics.mean(v):,.0f} ({v[0]:,} to {v[-1]:,})" for v in (published, ours))
         shortfall = 100 * (1 - statistics.fmean(ours) / best)
-        rows.append([name, best, *cells, *verdict(shortfall, at_most=0.6), "≤ 0.1"])
-    return table(["", "best known", *map(repr, algorithms), "% short", "target", "", "aim"], rows)
+        rows.append([name, best, *cells, shortfall])
+    return table(["mean cut (range)", "best known", *map(repr, algorithms), "% short"], rows)
 
 
 def _per_success(seconds: float, successes: int) -> float:
@@ -100,21 +100,12 @@ def annealer() -> str:
         targets = [math.ceil((1 - shortfall) * best) for shortfall in SHORTFALLS]
         both = _our_seconds(_file(name), targets), _annealer_seconds(_file(name), targets)
         for shortfall, ours, (theirs, sweeps) in zip(SHORTFALLS, *both, strict=True):
-            ratio = ours / theirs if math.isfinite(ours + theirs) else ""
-            first = "flexea" if ours < theirs else "the annealer" if theirs < ours else ""
+            ratio = ours / theirs if math.isfinite(min(ours, theirs)) else "unknown"
             times = milliseconds(ours), milliseconds(theirs)
-            rows.append(
-                [
-                    name,
-                    f"{shortfall:.1%}",
-                    *times,
-                    sweeps if math.isfinite(theirs) else "",
-                    ratio,
-                    first,
-                ]
-            )
-    headings = ["IteratedFlexEA(), ms", "annealer, ms", "its sweeps", "ratio", "first"]
-    return table(["", "within", *headings], rows)
+            case = f"{name} within {shortfall:.1%}"
+            rows.append([case, *times, sweeps if math.isfinite(theirs) else "", ratio])
+    details(["", "IteratedFlexEA(), ms", "annealer, ms", "its sweeps", "ratio"], rows)
+    return listing("Our time over the annealer's", ((row[0], row[-1]) for row in rows))
 
 
 if __name__ == "__main__":

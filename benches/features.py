@@ -120,15 +120,16 @@ def selection() -> str:
     rows = []
     with ProcessPoolExecutor() as pool:
         for name, most in DATA_SETS.items():
+            cells = []
             for selector in SELECTORS:
                 outcomes = np.array(
                     list(pool.map(partial(_outcome, name, selector), range(SPLITS)))
                 )
                 means, errors = outcomes.mean(axis=0), outcomes.std(axis=0, ddof=1) / SPLITS**0.5
-                accuracies = (f"{means[i]:.1f} ± {errors[i]:.1f}" for i in (1, 2))
-                rows.append([name, most, selector, round(means[0]), *accuracies])
-    headings = ["data", "features at most", "selector", "fits", "cross-validated, %", "held out, %"]
-    return table(headings, rows)
+                validated, held_out = (f"{means[i]:.1f} ± {errors[i]:.1f}" for i in (1, 2))
+                cells.append(f"{held_out} ({validated}; {round(means[0]):,})")
+            rows.append([f"{name}, at most {most} features", *cells])
+    return table(["% held out (% cross-validated; fits)", *SELECTORS], rows)
 
 
 if __name__ == "__main__":

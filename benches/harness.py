@@ -5,6 +5,7 @@ import os
 import platform
 import re
 import sys
+import textwrap
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
@@ -86,10 +87,24 @@ def figure(value: object) -> str:
     return f"{rounded:,.0f}" if 100 <= abs(rounded) < 1e7 else f"{value:#.3g}".replace("e+", "e")
 
 
-def verdict(ratio: float, *, at_least: float = 0, at_most: float = float("inf")) -> list[object]:
-    """The cells for a ratio, its target and whether that is met."""
-    target = f"≥ {at_least:,g}" if at_least else f"≤ {at_most:,g}"
-    return [ratio, target, "met" if at_least <= ratio <= at_most else "**missed**"]
+def listing(title: str, figures: Iterable[Sequence[object]]) -> str:
+    """A sentence of named figures, which takes less room than a table."""
+    return f"{title}: {'; '.join(f'{figure(value)} for {name}' for name, value in figures)}."
+
+
+def losses(gaps: Mapping[str, Mapping[str, float]], ours: str) -> str:
+    """The problems on which another contestant's gap is smaller by more than one point."""
+    cases = []
+    for problem, of in gaps.items():
+        if ahead := [(gap, name) for name, gap in of.items() if gap < of[ours] - 1]:
+            gap, name = min(ahead)
+            cases.append(f"{problem} {of[ours]:.0f} ({name}: {gap:.0f})")
+    return ", ".join(cases) or "nowhere"
+
+
+def details(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Prints a table that is not published."""
+    print(table(headings, rows), end="\n\n")
 
 
 def machine() -> str:
@@ -113,6 +128,15 @@ def publishing() -> bool:
     return "--publish" in sys.argv
 
 
+def signed(report: str, source: str) -> str:
+    """The report with its source at the end, and its sentences wrapped."""
+    separator = "\n\n" if report.endswith("|") else " "
+    # The spaces in the source are protected, so that a command stays on one line.
+    paragraphs = (report + separator + source.replace(" ", "\0")).split("\n\n")
+    wrap = partial(textwrap.fill, width=100, break_long_words=False, break_on_hyphens=False)
+    return "\n\n".join(p if p.startswith("|") else wrap(p) for p in paragraphs).replace("\0", " ")
+
+
 def main(description: str | None, sections: Mapping[str, Callable[[], str]]) -> None:
     """Runs the sections named on the command line, or all."""
     parser = argparse.ArgumentParser(description=description, allow_abbrev=False)
@@ -122,15 +146,17 @@ def main(description: str | None, sections: Mapping[str, Callable[[], str]]) -> 
     if unknown := set(chosen) - set(sections):
         parser.error(f"no such section: {', '.join(unknown)}")
     script, page = Path(sys.argv[0]).stem, DOCS / "benchmarks.md"
+    introduction = page.read_text(encoding="utf-8").partition("\n## ")[0]
+    hardware = "" if machine() in introduction else f" on {machine()}"
     for name in chosen:
         start = time.monotonic()
         try:
-            tables = sections[name]()
+            report = sections[name]()
         except Skipped as reason:
             print(f"Skipped {name}: {reason}.\n")
             continue
         command, taken = f"python benches/{script}.py {name}", time.monotonic() - start
-        content = f"{tables}\n\n`{command}` took {taken:.0f} s on {machine()}."
+        content = signed(report, f"(`{command}`, {taken:.0f} s{hardware})")
         print(f"{content}\n", flush=True)
         if publishing():
             filled = fill(page.read_text(encoding="utf-8"), f"{script} {name}", content)

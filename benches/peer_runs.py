@@ -111,7 +111,10 @@ def deap(meter: Meter, seed: int) -> None:
 
 
 def nevergrad(meter: Meter, seed: int) -> None:
-    """A (1+1) EA with a falling rate, on an integer array, which is much lighter than a choice."""
+    """A (1+1) EA with a falling rate, on an integer array, which is much lighter than a choice.
+
+    It was the best of ten set-ups in a short trial.
+    """
     import nevergrad as ng
 
     space = ng.p.Array(shape=(meter.n,), lower=0, upper=1).set_integer_casting()
@@ -194,6 +197,7 @@ def annealing(meter: Meter, seed: int) -> None:
     """Simulated annealing by sweeps of single flips, which cools over the meter's budget.
 
     The first two and the last two sweeps only climb. The second one's losses set the temperature.
+    This was the best of six schedules in a short trial.
     """
     generator, n = np.random.default_rng(seed), meter.n
     x = generator.random(n) < 0.5

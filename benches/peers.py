@@ -12,7 +12,7 @@ import numpy as np
 import arena
 import flexea
 import peer_runs
-from harness import figure, main, table, verdict
+from harness import details, figure, listing, main, table
 from loops import Array
 from peer_runs import Meter, Run, deap, gomea, nevergrad, pymoo, radiate
 
@@ -68,18 +68,19 @@ def time_to_quality() -> str:
     contestants: dict[str, Run] = {"IteratedFlexEA()": ITERATED, **_libraries()}
     rows, medians = [], []
     for group, instances in arena.GROUPS.items():
-        leads = []
+        leads, behind = [], []
         for instance in instances:
             instance.of_booleans(np.ones(instance.n, bool))  # Compiles.
             times = _race(contestants, instance.of_booleans, instance.n, instance.value_at(GAP), 5)
             ours, best_peer = times[0], min(times[1:])
             leads.append(_lead(ours, best_peer))
             rows.append([instance.name, *map(_milliseconds, times), _lead_text(ours, best_peer)])
-        first = f"{sum(lead > 1 for lead in leads)} of {len(leads)}"
-        medians.append([group, first, *verdict(statistics.median(leads), at_least=10)])
-    headings = ["problems", "first on", "median of the times sooner than the best peer", "aim", ""]
-    details = table([f"ms to a gap of {GAP}", *contestants, "times sooner"], rows)
-    return f"{table(headings, medians)}\n\n{details}"
+            if leads[-1] <= 1:
+                behind.append(f"{instance.name} ({_lead_text(ours, best_peer)})")
+        medians.append([group, statistics.median(leads), ", ".join(behind) or "none"])
+    details([f"ms to a gap of {GAP}", *contestants, "times sooner"], rows)
+    sooner = f"times sooner than the best of {', '.join(list(contestants)[1:])}"
+    return table(["problems", sooner, "not first on"], medians)
 
 
 def leading_ones(x: Array) -> int:
@@ -107,9 +108,9 @@ def time_to_optimum() -> str:
     for name, function, n, optimum in cases:
         times = _race(contestants, function, n, optimum, 11)
         ours, best_peer = times[0], min(times[2:])
-        _, *judged = verdict(_lead(ours, best_peer), at_least=1)
-        rows.append([name, *map(_milliseconds, times), _lead_text(ours, best_peer), *judged])
-    return table(["ms to the optimum", *contestants, "times sooner", "target", ""], rows)
+        rows.append([name, *map(_milliseconds, times), _lead_text(ours, best_peer)])
+    details(["ms to the optimum", *contestants, "times sooner"], rows)
+    return listing("Times sooner to the optimum", ((row[0], row[-1]) for row in rows))
 
 
 def throughput() -> str:

@@ -11,7 +11,7 @@ import numpy as np
 import flexea
 from arena import scores
 from flexea import problems
-from harness import main, table, verdict
+from harness import details, listing, main
 
 ITERATED, PUBLISHED = flexea.IteratedFlexEA(), flexea.FlexEA()
 PBO_BITS = 100
@@ -41,28 +41,25 @@ def pbo() -> str:
         if abs(ours - published) > 2 * error:
             means = f"{ours:.2f}", f"{published:.2f}"
             rows.append([name, *means, f"{error:.2f}", "better" if ours > published else "worse"])
-    better, worse = (sum(row[-1] == word for row in rows) for word in ("better", "worse"))
-    counts = [better, len(outcomes) - len(rows), *verdict(worse, at_most=2)]
-    return "\n\n".join(
-        [
-            table(["clearly better", "level", "clearly worse", "target", ""], [counts]),
-            table(["mean value", repr(ITERATED), repr(PUBLISHED), "standard error", ""], rows),
-        ]
+    details(["mean value", repr(ITERATED), repr(PUBLISHED), "standard error", ""], rows)
+    worse = [row[0] for row in rows if row[-1] == "worse"]
+    return (
+        f"It is clearly better on {len(rows) - len(worse)}, level on {len(outcomes) - len(rows)}, "
+        f"and clearly worse on {', '.join(worse) or 'none'}."
     )
 
 
 def runtimes() -> str:
     rows = []
-    for problem, target in [
-        (problems.OneMax(100), 250),
-        (problems.OneMax(1000), 2500),
-        (problems.Jump(100, 5), 100_000),
+    for problem, budget in [
+        (problems.OneMax(100), 1250),
+        (problems.OneMax(1000), 12_500),
+        (problems.Jump(100, 5), 500_000),
     ]:
-        results = flexea.experiment(problem, ITERATED, runs=51, budget=5 * target, seed=1)
+        results = flexea.experiment(problem, ITERATED, runs=51, budget=budget, seed=1)
         median = statistics.median_low(result.evaluations for result in results)
-        _, *judged = verdict(median, at_most=target)
-        rows.append([problem, median if median < 5 * target else f"≥ {median:,}", *judged])
-    return table(["problem", "median evaluations", "target", ""], rows)
+        rows.append([problem, median if median < budget else f"≥ {median:,}"])
+    return listing("Its median evaluations to the optimum, in 51 runs", rows)
 
 
 def _small_qubo() -> flexea.Problem:
@@ -95,10 +92,10 @@ def small_jobs() -> str:
         return sum(result.stop_reason == "optimum" for result in results)
 
     rows = [
-        [job.name, solved(job, PUBLISHED), *verdict(solved(job, ITERATED), at_least=45)]
+        [job.name, f"{solved(job, ITERATED)} ({solved(job, PUBLISHED)})"]
         for job in (_small_qubo(), _knapsack_with_a_large_item())
     ]
-    return table(["runs solved, of 50", repr(PUBLISHED), repr(ITERATED), "target", ""], rows)
+    return listing(f"Of 50 runs, it solves (and `{PUBLISHED}` solves)", rows)
 
 
 if __name__ == "__main__":

@@ -12,7 +12,7 @@ import numpy as np
 
 import flexea
 from flexea.problems import MST, MaxCut, MaxSAT
-from harness import main, seconds, table, verdict
+from harness import details, figure, main, seconds
 
 TIMED_ROWS, MEASURED_ROWS, ROUNDS = 200_000, 500_000, 5
 
@@ -78,6 +78,11 @@ def cases(rows: int) -> Iterator[Case]:
                 yield Case(f"array of the {name}", kind, path, options, is_array=True)
 
 
+def _range_of_ratios(rows: list[list[Any]]) -> str:
+    least, *_, most = sorted(rows, key=lambda row: row[-1])
+    return " to ".join(f"{figure(row[-1])} ({row[0]}; {row[1]})" for row in (least, most))
+
+
 def time() -> str:
     def start(case: Case, array: Any) -> None:
         flexea.solve(
@@ -91,11 +96,13 @@ def time() -> str:
         turns: list[Callable[[], object]] = [load, partial(start, case, load())]
         rounds = [[seconds(turn) for turn in turns] for _ in range(ROUNDS)]
         theirs, ours = (1e9 * float(median) / TIMED_ROWS for median in np.median(rounds, axis=0))
-        rows.append(
-            [case.name, case.kind.__name__, theirs, ours, *verdict(ours / theirs, at_most=3)]
-        )
+        rows.append([case.name, case.kind.__name__, theirs, ours, ours / theirs])
     headings = [f"{TIMED_ROWS:,} rows", "problem", "loadtxt, ns per row", "flexea"]
-    return table([*headings, "ratio", "target", ""], rows)
+    details([*headings, "ratio"], rows)
+    return (
+        f"From a file or an array of {TIMED_ROWS:,} rows to the first evaluation takes "
+        f"{_range_of_ratios(rows)} times as long as `np.loadtxt`."
+    )
 
 
 def memory() -> str:
@@ -105,9 +112,8 @@ def memory() -> str:
             peak = int(subprocess.check_output([sys.executable, "-c", _PEAK, kind.__name__, path]))
             size = path.stat().st_size
             rows.append([name, kind.__name__, size / 1e6, peak / 1e6, peak / size])
-    return table(
-        [f"{MEASURED_ROWS:,} rows", "problem", "file, MB", "added peak, MB", "ratio"], rows
-    )
+    details([f"{MEASURED_ROWS:,} rows", "problem", "file, MB", "added peak, MB", "ratio"], rows)
+    return f"Reading {MEASURED_ROWS:,} rows adds {_range_of_ratios(rows)} times the file's size."
 
 
 if __name__ == "__main__":

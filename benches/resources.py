@@ -5,7 +5,7 @@ import subprocess
 import sys
 import time
 
-from harness import main, table, verdict
+from harness import listing, main, table
 
 PRELUDE = "import sys, time, numpy as np; from flexea import *; from flexea.problems import *\n"
 
@@ -19,7 +19,7 @@ def peak_bytes(code: str) -> int:
 def memory() -> str:
     idle, n = peak_bytes("solve(OneMax(9))"), 10**7
     per_bit = [
-        [name, *verdict((peak_bytes(code) - idle) / n, at_most=100)]
+        [name, (peak_bytes(code) - idle) / n]
         for name, code in [
             ("Jump", f"solve(Jump({n}, 6), budget=20_000, seed=1).x"),
             ("a callback", f"maximize(len, {n}, budget=20_000, seed=1).x"),
@@ -49,12 +49,8 @@ def memory() -> str:
             ),
         ]
     ]
-    return "\n\n".join(
-        [
-            table(["n = 10^7", "bytes per bit", "target", ""], per_bit),
-            table(["work", "amount", "peak MB", "amount", "peak MB"], growth),
-        ]
-    )
+    peaks = table(["work", "amount", "peak MB", "amount", "peak MB"], growth)
+    return f"{peaks}\n\n{listing('Bytes per bit at n = 10^7', per_bit)}"
 
 
 def interrupts() -> str:
@@ -76,20 +72,20 @@ except KeyboardInterrupt: print(time.time(), flush=True)"""
             return float(process.stdout.readline()) - sent
 
     rows = []
-    for name, setup, call, target in [
-        ("Jump(1000, 9)", "", "solve(Jump(1000, 9))", 0.1),
-        ("OneMax(10^6)", "o = Optimizer(OneMax(10**6))", "o.run()", 0.1),
-        ("OneMax(10^7)", "o = Optimizer(OneMax(10**7))", "o.run()", 0.1),
-        ("a callback at 10^7", "o = Optimizer(Problem(len, 10**7))", "o.run(budget=1e15)", 0.1),
-        ("the set-up at 2 * 10^7", "", "solve(OneMax(2 * 10**7))", 0.1),
-        ("a callback written in C", "", "maximize(len, 1000, budget=1e15)", 0.1),
-        ("a simulation", "", "simulate(OneMax(10**6))", 0.1),
-        ("an experiment on threads", "", "experiment(Jump(1000, 9), runs=9)", 1),
-        ("an experiment in processes", "", "experiment(Problem(len, 9), runs=9, budget=1e15)", 1),
+    for name, setup, call in [
+        ("Jump(1000, 9)", "", "solve(Jump(1000, 9))"),
+        ("OneMax(10^6)", "o = Optimizer(OneMax(10**6))", "o.run()"),
+        ("OneMax(10^7)", "o = Optimizer(OneMax(10**7))", "o.run()"),
+        ("a callback at 10^7", "o = Optimizer(Problem(len, 10**7))", "o.run(budget=1e15)"),
+        ("the set-up at 2 * 10^7", "", "solve(OneMax(2 * 10**7))"),
+        ("a callback written in C", "", "maximize(len, 1000, budget=1e15)"),
+        ("a simulation", "", "simulate(OneMax(10**6))"),
+        ("an experiment on threads", "", "experiment(Jump(1000, 9), runs=9)"),
+        ("an experiment in processes", "", "experiment(Problem(len, 9), runs=9, budget=1e15)"),
     ]:
         worst = max(latency(setup, call, 1 + 0.013 * i) for i in range(5))
-        rows.append([name, *verdict(worst, at_most=target)])
-    return table(["Ctrl-C during", "slowest of five, s", "target", ""], rows)
+        rows.append([name, worst])
+    return listing("Seconds to answer Ctrl-C, in the slowest of five tries", rows)
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""The speed targets, each a ratio of two things measured side by side."""
+"""Speed, as ratios of two things measured side by side."""
 
 import statistics
 import time
@@ -12,7 +12,15 @@ import flexea
 import full_evaluations
 import loops
 from flexea import problems
-from harness import evaluations_of, main, public_instance, seconds, side_by_side, table, verdict
+from harness import (
+    evaluations_of,
+    figure,
+    main,
+    public_instance,
+    seconds,
+    side_by_side,
+    table,
+)
 
 N = 1000
 # The evaluations that a full re-evaluation is given; a whole run would take it an hour.
@@ -34,11 +42,9 @@ def jump() -> str:
             loops.numba_loop(n, judge),
             duration=1,
         )
-        rows.append(
-            [n, ours, inline, *verdict(inline / ours, at_least=2.5), careful, careful / ours]
-        )
-    headings = ["n", "flexea, ns", "Numba loop with its own generator, ns", "ratio", "aim", ""]
-    return table([*headings, "with Numba's generator, ns", "ratio"], rows)
+        rows.append([n, ours, inline / ours, careful / ours])
+    headings = ["times as fast as Numba with a hand-written generator", "with Numba's generator"]
+    return table(["n", "flexea, ns", *headings], rows)
 
 
 def iterated() -> str:
@@ -48,10 +54,9 @@ def iterated() -> str:
         evaluations_of(problems.Jump(1000, 6)),
         duration=0.5,
     )
-    headings = ["IteratedFlexEA() on G14, ns", "FlexEA() on Jump(1000, 6), ns", "ratio", "target"]
-    return table(
-        [*headings, "", "aim"],
-        [[ours, published, *verdict(ours / published, at_most=1.5), "≤ 0.5"]],
+    return (
+        f"Whole runs of `IteratedFlexEA()` on G14 take {figure(ours)} ns, which is "
+        f"{figure(ours / published)} times as long as that loop at n = 1,000."
     )
 
 
@@ -68,27 +73,25 @@ def calls() -> str:
     def solving(function: Any, algorithm: flexea.Algorithm | None = None, **options: Any) -> Work:
         return evaluations_of(flexea.Problem(function, N), algorithm, **options)
 
-    def row(name: str, ours: Work, against: str, baseline: Work, target: float) -> list[object]:
+    def row(name: str, ours: Work, against: str, baseline: Work) -> list[object]:
         a, b = side_by_side(ours, baseline)
-        return [name, a, against, b, *verdict(a / b, at_most=target)]
+        return [name, a, against, b, a / b]
 
-    def callback(name: str, function: Any, target: float, **options: Any) -> list[object]:
+    def callback(name: str, function: Any, **options: Any) -> list[object]:
         bare = partial(loops.bare_loop, function, x)
-        return row(name, solving(function, **options), "a bare for loop", bare, target)
+        return row(name, solving(function, **options), "a bare for loop", bare)
 
     compiled, by_hand = solving(flexea.compiled(nothing)), partial(loops.numpy_loop, nothing, N)
     counting = partial(callback, function=np.count_nonzero, algorithm=flexea.IteratedFlexEA())
     rows = [
-        counting(
-            "`np.count_nonzero`, IteratedFlexEA() without the cache", target=1.15, cache=False
-        ),
-        counting("`np.count_nonzero`, IteratedFlexEA() with the cache", target=1.3, cache=True),
-        callback("`np.count_nonzero`", np.count_nonzero, 1.15),
-        callback("a callback that does nothing", nothing, 4),
-        row("a compiled function that does nothing", compiled, "the Numba loop", careful, 0.5),
-        row("one ask and tell", ask_and_tell, "a NumPy (1+1) EA", by_hand, 0.1),
+        counting("`np.count_nonzero`, IteratedFlexEA() without the cache", cache=False),
+        counting("`np.count_nonzero`, IteratedFlexEA() with the cache", cache=True),
+        callback("`np.count_nonzero`", np.count_nonzero),
+        callback("a callback that does nothing", nothing),
+        row("a compiled function that does nothing", compiled, "the Numba loop", careful),
+        row("one ask and tell", ask_and_tell, "a NumPy (1+1) EA", by_hand),
     ]
-    return table(["n = 1000", "ns", "against", "ns", "ratio", "target", ""], rows)
+    return table(["n = 1000", "ns", "against", "ns", "ratio"], rows)
 
 
 def instances() -> str:
@@ -97,11 +100,11 @@ def instances() -> str:
     formula = problems.MaxSAT.from_file(public_instance("cnf/bf0432-007.cnf"))
     plain_tree, preset = full_evaluations.mst(tree), flexea.FlexEA.for_mst(tree.n)
     rows = []
-    for problem, full, algorithm, target in [
-        (tree, plain_tree, preset, 100),
-        (tree, plain_tree, flexea.FlexEA(), 100),
-        (cut, full_evaluations.max_cut(cut), flexea.FlexEA(), 20),
-        (formula, full_evaluations.max_sat(formula), flexea.FlexEA(), 20),
+    for problem, full, algorithm in [
+        (tree, plain_tree, preset),
+        (tree, plain_tree, flexea.FlexEA()),
+        (cut, full_evaluations.max_cut(cut), flexea.FlexEA()),
+        (formula, full_evaluations.max_sat(formula), flexea.FlexEA()),
     ]:
         run = partial(flexea.solve, algorithm=algorithm, seed=1, progress=False)
         short, plain = run(problem, budget=SHORT), run(full, budget=SHORT)
@@ -109,15 +112,9 @@ def instances() -> str:
             raise AssertionError(f"the two runs on {problem} differ")
         long = run(problem, budget=10**8 if problem is tree else 10**7)
         start, whole, baseline = (1e9 * r.seconds / r.evaluations for r in (short, long, plain))
-        ratios = [
-            baseline / start,
-            long.evaluations,
-            whole,
-            *verdict(baseline / whole, at_least=target),
-        ]
-        rows.append([problem, algorithm, baseline, start, *ratios])
-    headings = ["problem", "algorithm", "full evaluation, ns", f"first {SHORT:,}, ns", "ratio"]
-    return table([*headings, "long run", "ns", "ratio", "target", ""], rows)
+        rows.append([problem, algorithm, whole, baseline / whole, baseline / start])
+    headings = ["ns in a long run", "times as fast", f"in the first {SHORT:,} steps"]
+    return table(["problem", "algorithm", *headings], rows)
 
 
 def experiments() -> str:
@@ -131,17 +128,15 @@ def experiments() -> str:
     (one, _), (two, busy) = np.median(pairs, axis=0).tolist()
     short = [timed(problems.OneMax(20), 100_000, 1) for _ in range(5)]
     whole, core = np.median(short, axis=0).tolist()
-    long_runs, short_runs = "500 runs of Jump(40, 3)", "100,000 runs of OneMax(20)"
-    rows = [
-        [f"{long_runs}, one worker", one, "two workers", two, *verdict(one / two, at_least=1.8)],
-        ["the core's own time with two workers", busy, "the wall time", two, busy / two, "", ""],
-        [short_runs, whole, "the core's own time", core, *verdict(whole / core, at_most=2)],
-    ]
-    return table(["experiment", "s", "against", "s", "ratio", "target", ""], rows)
+    return (
+        f"Two workers make 500 runs of Jump(40, 3) {figure(one / two)} times as fast as one, and "
+        f"keep {figure(busy / two)} cores busy. 100,000 runs of OneMax(20) take {figure(whole)} s, "
+        f"{figure(whole / core)} times the core's own time."
+    )
 
 
 def simulation() -> str:
-    def measure(make: Callable[[], Any], runs: int, target: float) -> list[object]:
+    def measure(make: Callable[[], Any], runs: int) -> list[object]:
         """Seven rounds of `runs`. Each run gets a new problem, and so pays for its tables."""
         direct, count = evaluations_of(problems.Jump(1000, 6)), 10**7
         evaluations, rounds = [], []
@@ -153,22 +148,15 @@ def simulation() -> str:
             rounds.append([taken, seconds(partial(direct, count)) / count])
         taken, each = np.mean(rounds, axis=0).tolist()
         mean = statistics.fmean(evaluations)
-        return [make(), mean, taken, *verdict(taken / each, at_most=target)]
+        return [make(), mean, taken, taken / each]
 
     rows = [
-        measure(partial(problems.Jump, 1000, 4), 20, 1e6),
-        measure(partial(problems.TwoRates, 65_536), 2, 5e7),
-        measure(partial(problems.OneMax, 10**6), 1, 1e8),
+        measure(partial(problems.Jump, 1000, 4), 20),
+        measure(partial(problems.TwoRates, 65_536), 2),
+        measure(partial(problems.OneMax, 10**6), 1),
     ]
-    headings = [
-        "problem",
-        "simulated evaluations",
-        "s per run",
-        "in direct evaluations",
-        "target",
-        "",
-    ]
-    return table(headings, rows)
+    headings = ["simulated evaluations", "s per run", "in direct evaluations of Jump(1000, 6)"]
+    return table(["problem", *headings], rows)
 
 
 if __name__ == "__main__":

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 import flexea
 import peer_runs
-from harness import DOCS, publishing, table, verdict
+from harness import DOCS, losses, publishing, table
 
 from . import ALL, GROUPS, Instance, values
 from .values import EVALUATIONS_PER_BIT, Values
@@ -23,8 +23,7 @@ LENGTHS: dict[peer_runs.Run, list[int]] = {
     peer_runs.nevergrad: [100, 10, 10],
     peer_runs.annealing: [1000, 1000, 1000],
 }
-# The target and the aim for our score, by evaluations per bit.
-TARGETS = {10: (56, 45), 100: (20, 12), 1000: (7, 3)}
+BUDGETS_PER_BIT = (10, 100, 1000)
 
 # By contestant, then by the instance's name.
 Outcomes = dict[str, dict[str, Values]]
@@ -34,7 +33,7 @@ def report() -> str:
     outcomes = _outcomes()
     if publishing():
         draw(outcomes).savefig(DOCS / "figures" / "arena.png", dpi=100)
-    return "\n\n".join([_scores(outcomes), _targets(outcomes), _losses(outcomes)])
+    return "\n\n".join([_scores(outcomes), _losses(outcomes)])
 
 
 def _outcomes() -> Outcomes:
@@ -63,36 +62,30 @@ def _score(reached: dict[str, Values], instances: Sequence[Instance], per_bit: i
 def _scores(outcomes: Outcomes) -> str:
     rows = []
     for name, reached in outcomes.items():
-        runs = (len(reached[ALL[0].name].get(per_bit, [])) for per_bit in TARGETS)
+        runs = (len(reached[ALL[0].name].get(per_bit, [])) for per_bit in BUDGETS_PER_BIT)
         scores = (
-            _score(reached, group, per_bit) for group in GROUPS.values() for per_bit in TARGETS
+            _score(reached, group, per_bit)
+            for group in GROUPS.values()
+            for per_bit in BUDGETS_PER_BIT
         )
         cells = ("" if math.isnan(score) else f"{score:.1f}" for score in scores)
         rows.append([name, *cells, ", ".join(map(str, runs))])
-    columns = (f"{group}, {per_bit} n" for group in GROUPS for per_bit in TARGETS)
+    columns = (f"{group}, {per_bit} n" for group in GROUPS for per_bit in BUDGETS_PER_BIT)
     return table(["score", *columns, "runs at each budget"], rows)
 
 
-def _targets(outcomes: Outcomes) -> str:
-    rows = []
-    for per_bit, (target, aim) in TARGETS.items():
-        score = _score(outcomes[OURS], GROUPS["tuned on"], per_bit)
-        rows.append([f"{per_bit} n", *verdict(score, at_most=target), f"≤ {aim}"])
-    return table(["evaluations", f"{OURS} on the problems tuned on", "target", "", "aim"], rows)
-
-
 def _losses(outcomes: Outcomes) -> str:
-    """Where another's gap is smaller by more than one point."""
-
-    def loss(instance: Instance, per_bit: int) -> str:
-        gaps = {name: _score(reached, [instance], per_bit) for name, reached in outcomes.items()}
-        ahead = sorted((gap, name) for name, gap in gaps.items() if gap < gaps[OURS] - 1)
-        others = ", ".join(f"{name.split()[0]} {gap:.0f}" for gap, name in ahead)
-        return f"{gaps[OURS]:.0f}; {others}" if ahead else ""
-
-    rows = [[each.name, *(loss(each, per_bit) for per_bit in TARGETS)] for each in ALL]
-    headings = ["where we lose: our gap; those ahead", *(f"{per_bit} n" for per_bit in TARGETS)]
-    return table(headings, (row for row in rows if any(row[1:])))
+    rows = []
+    for per_bit in BUDGETS_PER_BIT:
+        gaps = {
+            each.name: {
+                name.split()[0]: _score(reached, [each], per_bit)
+                for name, reached in outcomes.items()
+            }
+            for each in ALL
+        }
+        rows.append([f"{per_bit} n", losses(gaps, OURS)])
+    return table(["after", f"where {OURS} loses: its gap (the best other's)"], rows)
 
 
 def draw(outcomes: Outcomes) -> Figure:
