@@ -1,6 +1,5 @@
 """What a few hundred calls of a costly function achieve, beside other packages."""
 
-import math
 import statistics
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
@@ -8,15 +7,14 @@ from functools import partial
 import arena
 import flexea
 from harness import DOCS, main, publishing, table
-from scarce import ALL, CALLS, GROUPS, SMALL, instance, own_time, peer_values
+from scarce import ALL, CALLS, GROUPS, instance, own_time, peer_values
 from scarce.noise import HARDER, USUAL, Noise
 from scarce.our_values import GUIDED, ITERATED, OURS, Runs
-from scarce.scores import BUDGETS, by_problem, draw, losses, score, summary
+from scarce.scores import BUDGETS, SMALLEST, draw, print_gaps, score, summary, where_it_loses
 
-# Our runs per problem. With these, a section takes about three minutes on two cores at most.
+# Our runs per problem.
 SCORE_RUNS = 7
 NOISE_RUNS = 4
-HARDER_NOISE_RUNS = 3
 BATCH_RUNS = 10
 LONG_RUNS = 1
 ARENA_RUNS = 3
@@ -28,12 +26,9 @@ LONG_RUN_CALLS = 5000
 
 def scores() -> str:
     outcomes = Runs(ALL, CALLS, SCORE_RUNS).outcomes(*OURS) | peer_values.kept()
-    print(by_problem(outcomes, ALL), end="\n\n")
+    print_gaps(outcomes)
     if publishing():
         draw(outcomes, repr(GUIDED)).savefig(DOCS / "figures" / "scarce.png", dpi=100)
-    on_small = {name: score(reached, SMALL, 100) for name, reached in outcomes.items()}
-    on_small = {name: each for name, each in on_small.items() if not math.isnan(each)}
-    small_row = [f"the {len(SMALL)} smallest problems", *(f"{s:.1f}" for s in on_small.values())]
     means = [statistics.fmean(outcomes[repr(GUIDED)][name][FORMULA_CALLS]) for name in FORMULAS]
     formulas = (
         f"{mean:.2f} of {instance(name).best:.2f}"
@@ -42,17 +37,18 @@ def scores() -> str:
     return "\n\n".join(
         [
             summary(outcomes),
-            table(["score after 100 calls", *on_small], [small_row]),
-            losses(outcomes, repr(GUIDED), ALL),
+            "![The score against the number of calls](figures/scarce.png)",
+            summary(outcomes, SMALLEST, (50, 100)),
+            where_it_loses(outcomes, repr(GUIDED)),
             f"After {FORMULA_CALLS} calls, the mean values of `{GUIDED}` on the formulas of 28, 43 "
-            f"and 60 bits are {', '.join(formulas)}.",
+            f"and 60 bits are {', '.join(formulas)}, in {SCORE_RUNS} runs.",
         ]
     )
 
 
 def _gap_and_bias(algorithm: flexea.Algorithm, kind: Noise) -> str:
     """The bias is the mean error of `result.fitness` over the noise's root mean square."""
-    answers = Runs(ALL, [HARDER_NOISE_CALLS], HARDER_NOISE_RUNS, kind).answers(algorithm)
+    answers = Runs(ALL, [HARDER_NOISE_CALLS], NOISE_RUNS, kind).answers(algorithm)
     gaps, biases = [], []
     for name, runs in answers.items():
         problem, errors, variances = instance(name), [], []
@@ -61,16 +57,17 @@ def _gap_and_bias(algorithm: flexea.Algorithm, kind: Noise) -> str:
             errors.append(answer.reported - mean)
             variances.append(deviation**2)
         gaps.append(problem.gap(statistics.fmean(answer.true_value for [answer] in runs)))
-        biases.append(statistics.fmean(errors) / statistics.fmean(variances) ** 0.5)
+        if any(variances):  # A trial that always fails has no noise.
+            biases.append(statistics.fmean(errors) / statistics.fmean(variances) ** 0.5)
     return f"{statistics.fmean(gaps):.1f}; {statistics.median(biases):+.2f}"
 
 
 def noise() -> str:
     outcomes = Runs(ALL, BUDGETS, NOISE_RUNS, USUAL).outcomes(*OURS) | peer_values.kept(noisy=True)
-    print(by_problem(outcomes, ALL), end="\n\n")
+    print_gaps(outcomes)
     kinds = [USUAL, *HARDER]
     rows = [[each, *(_gap_and_bias(each, kind) for kind in kinds)] for each in OURS]
-    corner = f"score; bias, after {HARDER_NOISE_CALLS} calls, {HARDER_NOISE_RUNS} runs"
+    corner = f"score; bias on all problems, {HARDER_NOISE_CALLS} calls, {NOISE_RUNS} runs"
     return f"{summary(outcomes)}\n\n{table([corner, *(kind.name for kind in kinds)], rows)}"
 
 

@@ -25,7 +25,7 @@ KINDS = {kind.__name__: kind for kind in [*tuning.KINDS, *held_out.KINDS]}
 ALL = list(KINDS)
 GROUPS = {"tuned on": ALL[: len(tuning.KINDS)], "held out": ALL[len(tuning.KINDS) :]}
 # Those of fewer than 50 bits, for the peers that are too slow for the rest.
-SMALL = ["max_sat_28", "max_sat_43", "contamination", "reaction_rates"]
+SMALL = [kind.__name__ for kind in tuning.SMALL + held_out.SMALL]
 
 # For a number of calls, the true value of each run's answer.
 Values = dict[int, list[float]]

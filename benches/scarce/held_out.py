@@ -76,7 +76,9 @@ def pruning(rng: Generator, width: int = 48, layers: int = 3) -> Task:
 
 def offloading(rng: Generator, n: int = 70) -> Task:
     """On which of two processors each step of a program runs, for the earliest finish."""
-    needs = [rng.integers(max(0, i - 12), i, 2).tolist() if i else [] for i in range(n)]
+    needs: list[list[int]] = [
+        rng.integers(max(0, i - 12), i, 2).tolist() if i else [] for i in range(n)
+    ]
     durations = (rng.lognormal(0, 0.6, (n, 1)) * rng.lognormal(0, 0.6, (n, 2))).tolist()
     transfers, order = rng.exponential(1, n).tolist(), rng.permutation(n)
 
@@ -123,3 +125,4 @@ KINDS: list[Callable[[Generator], Task]] = [
     offloading,
     reaction_rates,
 ]
+SMALL: list[Callable[[Generator], Task]] = [reaction_rates]

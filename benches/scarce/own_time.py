@@ -1,14 +1,16 @@
-"""The time that each optimiser takes per call, on a function that takes next to none."""
+"""The CPU time that each optimiser takes per call, apart from the function's."""
 
+import statistics
+import time
 from collections.abc import Callable
 from functools import partial
 
 import numpy as np
 
 import flexea
-from harness import seconds, table
+from harness import table
 
-from . import peers
+from . import SMALL, peer_values, peers
 from .our_values import GUIDED
 from .tuning import Function
 
@@ -18,10 +20,8 @@ CASES = [(SMALL_N, 300), (SMALL_N, 1000), (LARGE_N, 300), (LARGE_N, 1000)]
 ROUNDS, OUR_CALLS = 3, 30
 # The calls in a round, and the cases that the peer is quick enough for.
 PEERS: dict[type[peers.Peer], tuple[int, list[tuple[int, int]]]] = {
-    peers.OptunaTPE: (1, CASES),
+    peers.OptunaTPE: (1, CASES[:3]),
     peers.Nevergrad: (30, CASES[:2]),
-    peers.OptunaGP: (1, CASES[:1]),
-    peers.Smac: (8, CASES[:1]),
 }
 # Makes a round of calls, and returns their number.
 Round = Callable[[], int]
@@ -55,11 +55,26 @@ def _peer(kind: type[peers.Peer], function: Function, n: int, earlier: int) -> R
 
 
 def _milliseconds_per_call(go_on: Round) -> float:
-    counts = []
-    return 1000 * seconds(lambda: counts.append(go_on())) / counts[0]
+    start = time.process_time()
+    calls = go_on()
+    return 1000 * (time.process_time() - start) / calls
 
 
-def report() -> str:
+def in_kept_runs() -> str:
+    by_peer: dict[str, dict[peer_values.Key, float]] = {}
+    for key, run in peer_values.finished_runs().items():
+        by_peer.setdefault(key.peer, {})[key] = run.cpu_ms_per_call
+    rows = []
+    for peer, times in by_peer.items():
+        on_small = [taken for key, taken in times.items() if key.problem in SMALL]
+        calls = next(iter(times)).calls
+        rows.append([peer, statistics.fmean(on_small), calls, len(on_small) // len(SMALL)])
+    corner = f"on the {len(SMALL)} smallest problems"
+    return table([corner, "own CPU ms per call", "calls per run", "runs"], rows)
+
+
+def side_by_side() -> str:
+    """On a linear function, which takes next to no time."""
     labels = {kind: label for kind in PEERS if (label := kind.label())}
     times: dict[str, dict[tuple[int, int], float]] = {}
     for case in CASES:
@@ -79,4 +94,8 @@ def report() -> str:
         }
     headings = [f"n = {n:,}, after {earlier:,} calls" for n, earlier in CASES]
     rows = ([name, *(each.get(case, "") for case in CASES)] for name, each in times.items())
-    return table(["own ms per call", *headings], rows)
+    return table(["own CPU ms per call", *headings], rows)
+
+
+def report() -> str:
+    return f"{side_by_side()}\n\n{in_kept_runs()}"

@@ -55,10 +55,10 @@ class RandomSearch(Peer):
 
 
 class Nevergrad(Peer):
-    """The best of four discrete optimisers in a short trial. With noise it beat the noisy ones."""
+    """The best discrete optimiser in nevergrad_trial.py, if only narrowly. It starts from zeros."""
 
     title, packages = "nevergrad {}", ("nevergrad",)
-    optimizer_name = "DiscreteLenglerOnePlusOne"
+    optimizer_name = "DiscreteLenglerFourthOnePlusOne"
 
     def __init__(self, n: int, seed: int, calls: int, noisy: bool) -> None:
         import nevergrad as ng
@@ -83,7 +83,7 @@ class Nevergrad(Peer):
 
 
 class NoisyNevergrad(Nevergrad):
-    """The best of three that evaluate strings again, in a short trial."""
+    """The best in nevergrad_trial.py of those that evaluate strings again."""
 
     title = "nevergrad {}, noisy"
     optimizer_name = "RecombiningPortfolioOptimisticNoisyDiscreteOnePlusOne"
@@ -134,6 +134,7 @@ class OptunaGP(Optuna):
     title, packages = "Optuna {} GP", ("optuna", "torch")
 
     def sampler(self, seed: int, noisy: bool) -> Any:
+        importlib.import_module("torch")  # Keeps the import out of the timed calls.
         return self.optuna.samplers.GPSampler(seed=seed, deterministic_objective=not noisy)
 
 

@@ -230,3 +230,4 @@ KINDS: list[Callable[[Generator], Task]] = [
     projects,
     coating,
 ]
+SMALL: list[Callable[[Generator], Task]] = [max_sat_28, max_sat_43, contamination]

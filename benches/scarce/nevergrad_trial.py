@@ -1,0 +1,37 @@
+"""Chooses nevergrad's optimisers. In benches/: python -m scarce.nevergrad_trial"""
+
+import statistics
+
+from . import GROUPS, instance, peers
+from .peer_values import run
+
+# No kept run has this seed, and no held-out problem takes part.
+SEED, TRIAL_CALLS = 100, 300
+DISCRETE = [
+    "DiscreteLenglerOnePlusOne",
+    "DiscreteLenglerHalfOnePlusOne",
+    "DiscreteLenglerFourthOnePlusOne",
+    "RecombiningDiscreteLenglerOnePlusOne",
+    "DiscreteOnePlusOne",
+    "DoubleFastGADiscreteOnePlusOne",
+]
+NOISY = [
+    "NoisyDiscreteOnePlusOne",
+    "OptimisticDiscreteOnePlusOne",
+    "PortfolioOptimisticNoisyDiscreteOnePlusOne",
+    "RecombiningPortfolioOptimisticNoisyDiscreteOnePlusOne",
+]
+
+
+def score(optimizer_name: str, noisy: bool) -> float:
+    kind = type(optimizer_name, (peers.Nevergrad,), {"optimizer_name": optimizer_name})
+    return statistics.fmean(
+        problem.gap(run(kind, problem, SEED, TRIAL_CALLS, noisy).values[-1])
+        for problem in map(instance, GROUPS["tuned on"])
+    )
+
+
+if __name__ == "__main__":
+    for noisy, names in [(False, DISCRETE), (True, NOISY)]:
+        for name in names:
+            print(f"{name}{', with noise' if noisy else ''}: {score(name, noisy):.1f}", flush=True)
