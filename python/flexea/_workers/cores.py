@@ -80,6 +80,14 @@ def share_of_cores(workers: int) -> Iterator[None]:
             library.set_num_threads(threads)
 
 
+def has_limits_per_thread() -> bool:
+    """OpenMP has a limit for each thread, while plain OpenBLAS has one for the process."""
+    return any(
+        library.internal_api != "openblas" or library.threading_layer == "openmp"
+        for library in _controller(len(sys.modules)).lib_controllers
+    )
+
+
 def _share(workers: int) -> int:
     return max(1, count_cores() // workers)
 

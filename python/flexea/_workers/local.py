@@ -7,7 +7,7 @@ from typing import Any
 
 from .base import Call, Ended, FuturePool, Pool
 from .copies import Copies, call_with
-from .cores import share_of_cores
+from .cores import has_limits_per_thread, share_of_cores
 
 
 class CallingThread(Pool):
@@ -42,7 +42,6 @@ class Threads(FuturePool):
     def _start(self, call: Call) -> Future[Any]:
         self._executor = self._executor or ThreadPoolExecutor(self.size, "flexea")
         if self._limits is None:
-            # OpenBLAS has one limit for the process, and OpenMP one for each thread.
             self._limits = contextlib.ExitStack()
             self._limits.enter_context(share_of_cores(self.size))
         # Copies take memory, so only those that the latest call needs are kept.
@@ -54,7 +53,7 @@ class Threads(FuturePool):
 
     def _work(self, call: Call, shared: list[Copies]) -> Ended:
         try:
-            with share_of_cores(self.size):
+            with share_of_cores(self.size) if has_limits_per_thread() else contextlib.nullcontext():
                 return Ended(call.ticket, call_with(call.function, shared, call.arguments))
         except BaseException as error:
             return Ended(call.ticket, error=error)
