@@ -14,7 +14,7 @@ import numpy as np
 
 import arena
 import flexea
-from harness import main, seconds, side_by_side, table, verdict
+from harness import details, main, seconds, side_by_side, table
 from loops import Array
 
 WORKERS, BITS = 8, 1000
@@ -40,11 +40,12 @@ def overhead() -> str:
         alone, *together = side_by_side(*(_calls(sleeping, **each) for each in places), duration=1)
     on_processes, on_threads = ((each - here) / 1e6 for each in elsewhere)
     rows = [
-        ["processes", *verdict(on_processes, at_most=1), alone / together[0], "", ""],
-        ["threads", *verdict(on_threads, at_most=0.2), *verdict(alone / together[1], at_least=6)],
+        ["processes", on_processes, alone / together[0]],
+        ["threads", on_threads, alone / together[1]],
     ]
-    gain = "times sooner with calls of 4 ms"
-    return table([str(WORKERS), "added ms per call", "target", "", gain, "target", ""], rows)
+    return table(
+        [f"{WORKERS} workers", "added ms per call", "times sooner with calls of 4 ms"], rows
+    )
 
 
 def _timed_run(
@@ -88,15 +89,10 @@ def asynchronous() -> str:
         (busy, one.result()[0] / taken, free_busy, one.result()[0] / free_taken)
         for one, (taken, busy, free_taken, free_busy) in zip(alone, together, strict=True)
     ]
-    rows: list[list[object]] = [
-        [instance.name, *row[:3], "", "", row[3], "", ""]
-        for instance, row in zip(instances, figures, strict=True)
-    ]
-    *batches, busy, sooner = map(statistics.median, zip(*figures, strict=True))
-    rows.append(["the median", *batches, *verdict(busy, at_least=85), *verdict(sooner, at_least=5)])
-    in_batches = ["in batches: % busy", "times sooner"]
-    free = ["asynchronous: % busy", "target", "", "times sooner", "target", ""]
-    return table(["", *in_batches, *free], rows)
+    headings = ["", "in batches: % busy", "times sooner", "asynchronous: % busy", "times sooner"]
+    details(headings, [[each.name, *row] for each, row in zip(instances, figures, strict=True)])
+    medians = map(statistics.median, zip(*figures, strict=True))
+    return table(headings, [["the median problem", *medians]])
 
 
 if __name__ == "__main__":

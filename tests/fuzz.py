@@ -140,11 +140,14 @@ def checkpoint(folder, dice):
     """With a fitting checksum, or the parser behind it would never be reached."""
     sample = dice.choice(sorted(SAMPLES.glob("checkpoints-*/*")))
     first_line, _, body = sample.read_bytes().partition(b"\n")
-    data = damage_json(json.loads(body), dice)
-    body = json.dumps(data).encode()
-    (folder / "input").write_bytes(
-        first_line[:-64] + hashlib.sha256(body).hexdigest().encode() + b"\n" + body
-    )
+    first, *updates = body.split(b"\n")
+    parts = [json.loads(part) for part in (first, *(update[65:] for update in updates))]
+    at = dice.randrange(len(parts))
+    parts[at] = damage_json(parts[at], dice)
+    data, texts = parts[0], [json.dumps(part).encode() for part in parts]
+    lines = [hashlib.sha256(text).hexdigest().encode() + b" " + text for text in texts]
+    lines[0] = first_line[:-64] + lines[0].replace(b" ", b"\n", 1)
+    (folder / "input").write_bytes(b"\n".join(lines))
     optimizer = flexea.Optimizer.load(folder / "input")
 
     def use():
@@ -160,7 +163,7 @@ def checkpoint(folder, dice):
 
 
 def experiment(folder, dice):
-    sample = SAMPLES / dice.choice(["experiment-1", "experiment-2"])
+    sample = dice.choice(sorted(SAMPLES.glob("experiment-*")))
     copy = shutil.copytree(sample, folder / "input.d", dirs_exist_ok=True)
     path = copy / dice.choice(["experiment.json", "runs.jsonl", "runs.jsonl"])
     documents = path.read_text().splitlines() if path.suffix == ".jsonl" else [path.read_text()]

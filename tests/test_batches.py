@@ -249,4 +249,5 @@ def rounds_to(target, function, n, batch):
 
 def test_a_batch_looks_past_the_flips_that_are_known_to_gain():
     # Half of the flips gain, and guessing failure would spend a whole round on each of those.
-    assert rounds_to(400, np.sum, 400, batch=8) <= rounds_to(400, np.sum, 400, batch=1) / 8 + 2
+    # Only the gains of the opening come as surprises. Each of the survey's 200 would cost a round.
+    assert rounds_to(400, np.sum, 400, batch=8) <= rounds_to(400, np.sum, 400, batch=1) / 8 + 25

@@ -160,7 +160,7 @@ def with_flips(flips):
         ("truncated", lambda content: content[:-1]),
         ("truncated", lambda content: b""),
         ("altered", lambda content: content.replace(b'"seed":1', b'"seed":2')),
-        ("newer", lambda content: content.replace(b"checkpoint 2", b"checkpoint 3")),
+        ("newer", lambda content: content.replace(b"checkpoint 3", b"checkpoint 4")),
         ("not a flexea checkpoint", lambda content: pickle.dumps(1)),
         (
             "impossible archive",

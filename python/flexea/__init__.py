@@ -8,12 +8,14 @@ from ._algorithms import (
     Algorithm,
     FastEA,
     FlexEA,
+    GuidedFlexEA,
     IteratedFlexEA,
     OnePlusOneEA,
     frequencies,
 )
 from ._core import VERSION as _VERSION
 from ._experiment import Results, Row, Summary, experiment
+from ._runs.calls import Calls
 from ._runs.ioh_algorithm import IOHAlgorithm
 from ._runs.optimizer import Optimizer
 from ._runs.result import Improvement, Result, StopReason
@@ -30,8 +32,10 @@ __all__ = [
     "SDFEA",
     "SDRLS",
     "Algorithm",
+    "Calls",
     "FastEA",
     "FlexEA",
+    "GuidedFlexEA",
     "IOHAlgorithm",
     "Improvement",
     "IteratedFlexEA",

@@ -3,26 +3,31 @@
 from .._base import checks
 from .base import Algorithm
 from .flex import FlexEA, frequencies
+from .guided import GuidedFlexEA
 from .iterated import IteratedFlexEA
 from .rivals import RLS, SDFEA, SDRLS, FastEA, OnePlusOneEA
 
 __all__ = [
+    "OWN_ALGORITHMS",
     "RLS",
     "SDFEA",
     "SDRLS",
     "Algorithm",
     "FastEA",
     "FlexEA",
+    "GuidedFlexEA",
     "IteratedFlexEA",
     "OnePlusOneEA",
     "algorithm_or_default",
     "frequencies",
 ]
 
+OWN_ALGORITHMS = (GuidedFlexEA(), IteratedFlexEA())
 
-def algorithm_or_default(algorithm: object) -> Algorithm:
+
+def algorithm_or_default(algorithm: object, noisy: bool = False) -> Algorithm:
     if algorithm is None:
-        return FlexEA()
+        return GuidedFlexEA() if noisy else FlexEA()
     if not isinstance(algorithm, Algorithm):
         raise TypeError(
             "algorithm must be an instance such as flexea.FlexEA() or flexea.RLS(), "

@@ -14,8 +14,13 @@ class Algorithm(Settings, ABC):
     @abstractmethod
     def _build(self, n: int) -> _core.Algorithm: ...
 
-    def _prepare(self, n: int) -> _core.Algorithm:
+    def _prepare(self, n: int, noisy: bool = False) -> _core.Algorithm:
         """The core's tables for n. The latest are kept, since runs come in series."""
+        if noisy:
+            raise ValueError(
+                f"{self} takes each value as exact, so it cannot run with noisy=True; "
+                "use GuidedFlexEA()"
+            )
         latest: tuple[int, _core.Algorithm] | None = self.__dict__.get("_latest")
         if latest is None or latest[0] != n:
             latest = (n, self._build(n))

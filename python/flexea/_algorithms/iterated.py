@@ -1,4 +1,4 @@
-"""The project's own algorithm."""
+"""The project's own algorithm for cheap functions."""
 
 from dataclasses import dataclass
 

@@ -7,7 +7,16 @@ from collections.abc import Callable
 from typing import Any
 
 from .. import problems
-from .._algorithms import RLS, SDFEA, SDRLS, Algorithm, FastEA, IteratedFlexEA, OnePlusOneEA
+from .._algorithms import (
+    RLS,
+    SDFEA,
+    SDRLS,
+    Algorithm,
+    FastEA,
+    GuidedFlexEA,
+    IteratedFlexEA,
+    OnePlusOneEA,
+)
 from .._algorithms.flex import FlexEA
 from ..problems._builtin import BuiltinProblem
 
@@ -32,6 +41,7 @@ _ALGORITHMS: dict[str, tuple[Callable[..., Algorithm], dict[str, Any]]] = {
     "flex": (FlexEA, {}),
     "flex-once": (FlexEA, {"reset": "once"}),
     "iterated": (IteratedFlexEA, {}),
+    "guided": (GuidedFlexEA, {}),
     "rls": (RLS, {}),
     "ea": (OnePlusOneEA, {}),
     "fast": (FastEA, {}),

@@ -1,6 +1,7 @@
 """`flexea solve`: one run."""
 
 import argparse
+from pathlib import Path
 from typing import Any
 
 from .._runs.result import Result
@@ -21,6 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     run.add_argument("--algorithm", help=catalogue.ALGORITHM_HELP)
     run.add_argument("--reset", choices=["repeat", "once"], help="the flex-EA's reset rule")
     run.add_argument("--checkpoint", metavar="FILE", help="save here, and resume if it exists")
+    run.add_argument("--calls", metavar="FILE", type=Path, help="write every call as CSV")
 
 
 def run(options: argparse.Namespace) -> None:
@@ -31,7 +33,9 @@ def run(options: argparse.Namespace) -> None:
     shared = {key: getattr(options, key) for key in ("budget", "target", "seed")}
     shared["trace"] = options.plot_kind == "archive"
     direct = {key: getattr(options, key) for key in ("time_limit", "patience", "checkpoint")}
-    common.refuse_with_simulate(options, *direct)
+    common.refuse_with_simulate(options, *direct, "calls")
+    common.check_writable(options.calls)
+    direct["record"] = True if options.calls else None
     try:
         if not options.simulate:
             result = solve(problem, algorithm, progress=options.progress, **shared, **direct)
@@ -42,11 +46,14 @@ def run(options: argparse.Namespace) -> None:
         if partial is not None and partial.evaluations:
             _report(problem, partial, options.json)
             common.salvage(options.plot, lambda path: save_plot(partial, path))
+            common.salvage(options.calls, lambda path: partial.calls.to_csv(path))
         raise
     try:
         _report(problem, result, options.json)
     finally:
-        # A closed pipe must not cost the file.
+        # A closed pipe must not cost the files.
+        if options.calls and result.calls is not None:
+            result.calls.to_csv(options.calls)
         save_plot(result, options.plot)
 
 

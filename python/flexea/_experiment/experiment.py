@@ -55,7 +55,7 @@ def experiment(
 
     Args:
         problems: Built-in problems or `Problem`s, no two with the same name and n.
-        algorithms: By default `FlexEA()`.
+        algorithms: By default `FlexEA()`, or `GuidedFlexEA()` under noise.
         runs: The number of runs of each algorithm on each problem.
         seed: With a run's problem, algorithm and number, it decides that run's seed.
         workers: By default, all cores. With 1, a Python function runs in this process.
@@ -73,9 +73,8 @@ def experiment(
     target = None if options["target"] is None else _core.normalise(options["target"], "target")
     if simulate and (seconds or limits[0].patience):
         raise ValueError("a simulation takes neither time_limit nor patience; give a budget")
-    algorithms = [
-        algorithm_or_default(algorithm) for algorithm in _listed("algorithms", algorithms)
-    ]
+    noisy = any(problem.noisy for problem in problems)
+    algorithms = [algorithm_or_default(each, noisy) for each in _listed("algorithms", algorithms)]
     if simulate:
         check_simulable(problems[0], *algorithms)
     runs = checks.integer("runs", runs, 1, MAX_RUNS // (len(problems) * len(algorithms)))
@@ -87,7 +86,7 @@ def experiment(
     _refuse_repeats("algorithms", names, "different settings")
     for problem in problems:
         for algorithm in algorithms:
-            algorithm._prepare(problem.n)  # Refuses a misfit before any work.
+            algorithm._prepare(problem.n, problem.noisy)  # Refuses a misfit before any work.
     bar = Progress(progress, runs * len(problems) * len(algorithms), " runs")
     entries = [Entry(p._identity, p.optimum, bool(p.vectorized)) for p in problems]
     manifest = Manifest(
@@ -107,7 +106,9 @@ def experiment(
         store = (
             None
             if output is None
-            else Store(Path(output), manifest, problems, any_seed=seed is None, verify=verify)
+            else Store(
+                Path(output).absolute(), manifest, problems, any_seed=seed is None, verify=verify
+            )
         )
         if store:
             stack.callback(store.close)

@@ -12,7 +12,7 @@ from .._runs.checkpoint import identity_from_json
 from .._runs.result import Result, StopReason, history_from_json
 from ..problems._base import Identity
 
-VERSION = 2
+VERSION = 3
 MANIFEST = "experiment.json"
 RUNS = "runs.jsonl"
 _FORMAT = "flexea-experiment"
@@ -74,7 +74,7 @@ class Manifest:
                 raise ValueError("it is not of flexea's format")
             if data["version"] == 1:
                 data = _from_version_1(data)
-            if data["version"] == VERSION:
+            if data["version"] <= VERSION:
                 return cls(
                     count(data["seed"]),
                     count(data["runs"]),

@@ -9,11 +9,12 @@ from typing import TYPE_CHECKING, Any, overload
 import numpy as np
 
 from .._base import checks
+from .._base.tables import write_csv
 from .._runs.result import Result
 from . import ioh_export
 from .plan import Batch
 from .records import Manifest, read_runs
-from .summary import Summary, write_csv
+from .summary import Summary
 
 if TYPE_CHECKING:
     import pandas as pd

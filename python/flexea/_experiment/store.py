@@ -112,6 +112,8 @@ def _differences(found: Manifest, wanted: Manifest) -> Iterator[str]:
             yield f"it has the problem {identity}"
         elif entry.identity.ones != identity.ones:
             yield f"its {identity.name} has ones={identity.ones}"
+        elif entry.identity.noisy != identity.noisy:
+            yield f"its {identity.name} has noisy={identity.noisy}"
         elif entry.identity != identity:
             yield f"the content or direction of {identity.name} has changed"
         elif entry.optimum != optimum:

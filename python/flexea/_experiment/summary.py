@@ -1,16 +1,13 @@
 """The summary table, as text, HTML and CSV."""
 
-import csv
 import html
-import io
 import os
-import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 from .._base.checks import brief
-from .._base.files import replace_file
+from .._base.tables import write_csv
 from .._runs.result import Result
 from .statistics import Row, by_cell, summarise
 
@@ -27,8 +24,6 @@ _HEADINGS = [
     "median fitness",
 ]
 _TEXT_COLUMNS = (0, 2)
-# A spreadsheet that splits at semicolons or tabs starts cells, and rows, inside a name.
-_FORMULA = re.compile(r'(?:^|(?<=[;\t\r\n]))(?=[\s"]*[-=+@\uff0d\uff1d\uff0b\uff20])')
 
 
 class Summary(tuple[Row, ...]):
@@ -79,19 +74,6 @@ class Summary(tuple[Row, ...]):
         if any(row.simulated for row in self):
             notes.append("These evaluations were simulated, not performed.")
         return notes
-
-
-def write_csv(path: Path, headings: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
-    text = io.StringIO()
-    writer = csv.writer(text)
-    writer.writerow(headings)
-    writer.writerows(map(_inert, row) for row in rows)
-    replace_file(path, text.getvalue().encode(errors="replace"))
-
-
-def _inert(cell: Any) -> Any:
-    """A spreadsheet would run a name that starts like a formula."""
-    return _FORMULA.sub("'", cell) if isinstance(cell, str) else cell
 
 
 def _cells(row: Row) -> list[str]:

@@ -1,13 +1,19 @@
 """Evaluating a run's batches: in this thread, on workers, or by a vectorized function."""
 
-from collections import deque
+import time
+from collections import Counter, deque
+from dataclasses import dataclass
 from typing import Any
 
+from numpy.typing import ArrayLike
+
+from .. import _core
 from .._base import checks
-from .._workers import Pool, Workers, open_workers
+from .._workers import Ended, Pool, Workers, open_workers
 from ..problems._base import BaseProblem
 from ..problems._compiled import is_thread_safe
 from ..problems._function import Problem
+from .failures import Failures, attach_string
 from .run import Run
 
 _VECTORIZED_SIZE = 32
@@ -16,10 +22,22 @@ _MAX_BITS = 1 << 31
 
 # The number of an evaluation, and its packed string.
 _Request = tuple[int, bytes]
+# A value, the seconds that it took, and the cause if it is a failure.
+_Reply = tuple[Any, float, str | None]
 
 
 def check_size(name: str, size: object, n: int) -> int:
     return checks.integer(name, size, 1, min(_MAX_SIZE, _MAX_BITS // n))
+
+
+@dataclass(eq=False)
+class _Task:
+    requests: list[_Request]
+    started_at: float
+
+    @property
+    def strings(self) -> list[bytes]:
+        return [x for _, x in self.requests]
 
 
 class Batches:
@@ -31,11 +49,13 @@ class Batches:
         workers: int | Workers | None = 1,
         executor: Any = None,
         size: Any = None,
+        failures: Failures | None = None,
     ) -> None:
+        """With `failures`, a call that fails is noted there, and gets the worst value."""
         # Without these, a run calls its function itself and waits only for a batch left over.
-        self.wanted = problem.vectorized or (workers, executor, size) != (1, None, None)
-        self._problem = problem
-        self._workers: Pool | None = None
+        self.wanted = problem.vectorized or (workers, executor, size, failures) != (1, *[None] * 3)
+        self._problem, self._failures = problem, failures
+        self._opened: Pool | None = None
         self._where = None if executor is not None and workers == 1 else workers, executor
         self._size = 1
         if self.wanted:
@@ -43,73 +63,135 @@ class Batches:
             size = max(least, self._pool.size) if size is None else size
             self._size = check_size("batch", size, problem.n)
         self._queue: deque[list[_Request]] = deque()
-        self._under_way = 0
-        self._error: BaseException | None = None
+        self._under_way: set[_Task] = set()
+        self._has_worked = False
+        # The first error that is to end the run. No call starts after it.
+        self.error: BaseException | None = None
 
     @property
     def _pool(self) -> Pool:
-        if self._workers is None:
+        if self._opened is None:
             # Batches use the full function, whatever its delta is.
             problem = self._problem
             in_python = isinstance(problem, Problem) and not is_thread_safe(problem.fitness)
-            self._workers = open_workers(*self._where, in_threads=not in_python)
-        return self._workers
+            self._opened = open_workers(*self._where, in_threads=not in_python)
+        return self._opened
 
     @property
     def is_busy(self) -> bool:
-        return self._under_way > 0
+        return bool(self._under_way)
 
-    def work(self, run: Run, ends: tuple[int, int, Any, Any], seconds: float) -> None:
-        """Returns when values have come in, or after `seconds`."""
-        if not self._queue and not self._under_way:
-            requests = run.engine.requests(ends, self._size)
-            share = -(-len(requests) // self._pool.size) if self._problem.vectorized else 1
-            self._queue.extend(requests[i : i + share] for i in range(0, len(requests), share or 1))
-        while self._queue and self._under_way < self._pool.capacity():
-            numbers, strings = zip(*self._queue.popleft(), strict=True)
-            self._pool.submit(numbers, _evaluate, (self._problem,), strings)
-            self._under_way += 1
-        self._collect(run, seconds)
-        if self._error is not None:
-            self.finish(run, seconds)
+    @property
+    def can_be_left(self) -> bool:
+        """Whether the calls under way end when this is closed, or will never begin."""
+        return self.wanted and (self._pool.can_stop or not self._pool.has_workers)
 
-    def finish(self, run: Run, seconds: float) -> None:
-        """Starts no more calls, keeps the values of those under way, and raises any failure."""
-        while self._under_way:
-            self._collect(run, seconds)
-        if self._error is not None:
-            raise self._error
+    def start_calls(self, run: Run, ends: tuple[int, int, Any, Any], seconds: float) -> None:
+        """Choosing their strings may take `seconds`."""
+        pool = self._pool
+        free = max(pool.size, 1) - len(self._under_way)
+        if not self._queue and (free > 0 if pool.asynchronous else not self._under_way):
+            # A cluster may have grown.
+            size = max(self._size, pool.size) if pool.asynchronous else self._size
+            requests = self._not_under_way(run.engine.requests(ends, size, seconds))
+            share = (-(-len(requests) // free) or 1) if self._problem.vectorized else 1
+            self._queue.extend(requests[i : i + share] for i in range(0, len(requests), share))
+        while self._queue and len(self._under_way) < pool.capacity():
+            task = _Task(self._queue.popleft(), time.perf_counter())
+            self._under_way.add(task)
+            pool.submit(task, _evaluate, (self._problem,), task.strings)
+
+    def collect(self, run: Run, seconds: float) -> bool:
+        """Waits up to `seconds` for calls to end, and says whether any did."""
+        ended = self._pool.collect(seconds) if self._under_way else []
+        for each in ended:
+            self._under_way.remove(each.ticket)
+            self._settle(run, each)
+        return bool(ended)
 
     def salvage(self, run: Run) -> None:
         """Keeps the values that have come in, without waiting for the others."""
-        while self._under_way and self._pool.size > 1 and self._collect(run, 0):
+        while self._under_way and not self._pool.is_calling_thread and self.collect(run, 0):
             pass
 
+    def call_once(self, x: ArrayLike) -> Any:
+        """Outside the run. On our own processes if there are any, which a crash may end."""
+        strings = [checks.packed_bits("x", x, self._problem.n)]
+        if not (self.wanted and self._pool.can_stop):
+            return _core.normalise(self._problem._evaluate(strings)[0], "the fitness")
+        self._pool.submit(None, _evaluate, (self._problem,), strings)
+        while not (ended := self._pool.collect(1)):
+            pass
+        if ended[0].error is not None:
+            raise ended[0].error
+        return _core.normalise(ended[0].value[0][0], "the fitness")
+
     def close(self) -> None:
-        if self._workers is not None:
-            self._workers.close()
+        """The strings under way stay in the run's batch."""
+        self._under_way.clear()
+        if self._opened is not None:
+            self._opened.close()
 
-    def _collect(self, run: Run, seconds: float) -> bool:
-        ended = self._pool.collect(seconds)
-        self._under_way -= len(ended)
-        for numbers, values, error, *_ in ended:
-            if error is None:
-                error = _answer(run, list(zip(numbers, values, strict=True)))
-            self._error = self._error or error
-        return bool(ended)
+    def _not_under_way(self, requests: list[_Request]) -> list[_Request]:
+        """Under noise, a string may be wanted several times."""
+        started = Counter(x for task in self._under_way for x in task.strings)
+        new = []
+        for request in requests:
+            started[request[1]] -= 1
+            if started[request[1]] < 0:
+                new.append(request)
+        return new
+
+    def _settle(self, run: Run, ended: Ended) -> None:
+        task: _Task = ended.ticket
+        if ended.error is None:
+            values, seconds = ended.value
+            self._give(run, task.requests, [(v, seconds / len(values), None) for v in values])
+        elif ended.is_fatal or isinstance(ended.error, KeyboardInterrupt):
+            self._end_with(ended.error)
+        elif self._failures and len(task.requests) > 1:
+            # Only the rows that fail alone are to blame.
+            self._queue.extend([request] for request in task.requests)
+        else:
+            if ended.crashed and self._failures is None:
+                ended.error.args = (f'{ended.error}; to go on past it, pass on_error="worst"',)
+            self._fail(run, task.requests, ended.error, time.perf_counter() - task.started_at)
+
+    def _give(self, run: Run, requests: list[_Request], replies: list[_Reply]) -> None:
+        """Keeps all values that can be kept."""
+        try:
+            self._book(run, requests, replies)
+            self._has_worked = True
+        except (TypeError, ValueError) as refusal:
+            if len(requests) == 1:
+                return self._fail(run, requests, refusal, replies[0][1])
+            for request, reply in zip(requests, replies, strict=True):
+                self._give(run, [request], [reply])
+
+    def _fail(
+        self, run: Run, requests: list[_Request], error: BaseException, seconds: float
+    ) -> None:
+        attach_string(error, [x for _, x in requests], self._problem)
+        if self._failures is None:
+            return self._end_with(error)
+        worst = self._problem._worst
+        self._book(run, requests, [(worst, seconds, self._failures.note(error))])
+        self._has_worked = self._has_worked or run.result().fitness != worst
+        if not self._has_worked:
+            self._end_with(self._failures.error_if_too_many())
+
+    def _book(self, run: Run, requests: list[_Request], replies: list[_Reply]) -> None:
+        numbers, strings = zip(*requests, strict=True)
+        if self._pool.asynchronous:
+            run.engine.tell_calls(list(zip(strings, replies, strict=True)), False)
+        else:
+            run.engine.answer(list(zip(numbers, replies, strict=True)))
+
+    def _end_with(self, error: BaseException | None) -> None:
+        if self.error is None:
+            self.error = error
 
 
-def _answer(run: Run, values: list[tuple[int, Any]]) -> Exception | None:
-    """Keeps all values that can be kept, and returns the first refusal."""
-    try:
-        run.engine.answer(values)
-    except (TypeError, ValueError) as refusal:
-        if len(values) > 1:
-            for value in values:
-                _answer(run, [value])
-        return refusal
-    return None
-
-
-def _evaluate(problem: BaseProblem, strings: tuple[bytes, ...]) -> list[Any]:
-    return problem._evaluate(strings)
+def _evaluate(problem: BaseProblem, strings: list[bytes]) -> tuple[list[Any], float]:
+    start = time.perf_counter()
+    return problem._evaluate(strings), time.perf_counter() - start

@@ -16,7 +16,7 @@ from .._base.files import replace_file
 from .._base.settings import Settings
 from ..problems._base import Identity
 
-VERSION = 2
+VERSION = 3
 _FIRST_LINE = re.compile(rb"flexea-checkpoint (\d{1,9}) (\S*)\n")
 
 
@@ -46,7 +46,12 @@ class Checkpoint:
         }
         # With a full cache, parsing the state only to write it again would take seconds.
         body = f'{encoding.dumps(settings)[:-1]},"state":{self.state}}}'.encode()
-        return f"flexea-checkpoint {VERSION} {hashlib.sha256(body).hexdigest()}\n".encode() + body
+        return b"flexea-checkpoint %d %s\n%s" % (VERSION, _checksum(body), body)
+
+    def to_update(self) -> bytes:
+        """A line to append to a file that has the calls that the state leaves out."""
+        state = self.state.encode()
+        return b"\n%s %s" % (_checksum(state), state)
 
     @classmethod
     def from_bytes(cls, content: bytes, source: object) -> "Checkpoint":
@@ -61,11 +66,13 @@ class Checkpoint:
                 f"{source} has checkpoint version {version}, which is newer than the "
                 f"version {VERSION} that this flexea reads; upgrade flexea"
             )
-        if version < 1 or hashlib.sha256(body).hexdigest().encode() != first_line[2]:
+        body, *updates = body.split(b"\n") if version >= 3 else [body]
+        if version < 1 or _checksum(body) != first_line[2]:
             raise damaged(source, "it is truncated or altered, as its checksum shows")
         try:
             data = json.loads(body)
-            return _parse(data, _state_of_version_1(data) if version == 1 else data["state"])
+            state = _state_of_version_1(data) if version == 1 else data["state"]
+            return _parse(data, _updated(state, updates))
         except encoding.DAMAGE as error:
             raise damaged(source, repr(error)) from None
 
@@ -94,7 +101,28 @@ def identity_from_json(data: dict[str, Any]) -> Identity:
         checks.choice("direction", data["direction"], "max", "min"),
         optional(str, data["digest"]),
         checks.ones(data.get("ones"), n),
+        expect(bool, data.get("noisy", False)),
     )
+
+
+def _checksum(content: bytes) -> bytes:
+    return hashlib.sha256(content).hexdigest().encode()
+
+
+def _updated(state: dict[str, Any], updates: list[bytes]) -> dict[str, Any]:
+    """The latest state, with the calls of all. A kill may have torn the last update."""
+    for number, update in enumerate(updates, 1):
+        checksum, _, text = update.partition(b" ")
+        if _checksum(text) != checksum:
+            if number == len(updates):
+                break
+            raise ValueError("an update is altered, as its checksum shows")
+        rows, state = state["calls"]["rows"], json.loads(text)
+        if state["calls"]["skipped"] != len(rows):
+            raise ValueError("an update is missing")
+        rows += state["calls"]["rows"]
+        state["calls"] |= {"skipped": 0, "rows": rows}
+    return state
 
 
 def _parse(data: dict[str, Any], state: dict[str, Any]) -> Checkpoint:

@@ -10,14 +10,15 @@ import numpy as np
 from .._base import checks
 from .._base.progress import Progress
 from .batches import Batches
+from .failures import attach_string
 from .limits import Limits
 from .result import Result, StopReason, attach
 from .run import Run
+from .saving import Saver
 
 _SLICE_SECONDS = 0.025
-# Saves are this far apart, or further if they would take over a twentieth of the time.
-_SAVE_SECONDS = 1.0
-_SAVE_SHARE = 0.05
+# Past the time limit, calls that can be stopped have this long to end by themselves.
+_GRACE_SECONDS = 0.4
 
 
 def drive(
@@ -32,15 +33,14 @@ def drive(
         Progress(progress, limits.budget, " evaluations"),
         batches or Batches(run.problem),
     )
-    books = _Books(run, checkpoint)
+    driver = _Driver(run, limits, batches, Saver(run, checkpoint))
     try:
-        reason = _advance(run, limits, batches, books, bar)
-        batches.finish(run, _SLICE_SECONDS)
-        return books.publish(reason, save=True)
+        return driver.finish(driver.advance(bar))
     except BaseException as error:
         try:
-            batches.salvage(run)
-            books.publish_despite_errors()
+            if (x := run.engine.take_failed()) and isinstance(error, Exception):
+                attach_string(error, [x], run.problem)
+            driver.salvage()
         finally:
             attach(error, run.result())
         raise
@@ -49,70 +49,85 @@ def drive(
         batches.close()
 
 
-class _Books:
-    """Brings a run up to date whenever it is shown or saved."""
-
-    def __init__(self, run: Run, checkpoint: Path | None) -> None:
-        self._run, self._path = run, checkpoint
+class _Driver:
+    def __init__(self, run: Run, limits: Limits, batches: Batches, saver: Saver) -> None:
+        self._run, self._limits, self._batches, self._saver = run, limits, batches, saver
         self._timed_until = time.perf_counter()
-        # The first save comes before any work, which a bad path would otherwise waste.
-        self.save_due = math.inf if checkpoint is None else 0.0
+        self._deadline = self._timed_until + limits.seconds
 
-    def publish(self, reason: StopReason | None, *, save: bool) -> Result:
-        """Unless the run has stopped, the result ends at the latest value in order."""
-        self._mark(reason)
-        self._run.engine.confirm()
-        if save:
-            self._save()
-        return self._run.result(whole=reason is not None)
+    def advance(self, bar: Progress) -> StopReason:
+        run, batches, notify = self._run, self._batches, self._limits.on_improvement
+        engine, ends = run.engine, self._limits.for_core(run.problem)
+        state, notified = "paused", max(engine.found_at, 1)
+        while True:
+            self._save_if_due()
+            if state == "waiting":
+                allowed = max(self._seconds_left, 0) + _GRACE_SECONDS
+                batches.start_calls(run, ends, allowed if engine.found_at else math.inf)
+                batches.collect(run, _SLICE_SECONDS)
+                if batches.error is not None:
+                    self._await_calls()
+            seconds = min(max(self._seconds_left, 0.0), _SLICE_SECONDS)
+            state = engine.advance(ends, seconds, notify is not None, not batches.wanted)
+            answer, improved = None, engine.found_at > notified
+            if notify is not None and improved:
+                notified = engine.found_at
+                self._update(None)
+                answer = notify(run.result(whole=False))
+            if state not in ("paused", "waiting"):
+                return StopReason(state)
+            # Only True stops, since a logging callback may well return some count.
+            if answer is True or answer is np.True_:
+                return StopReason.CALLBACK
+            if self._seconds_left <= 0 and (engine.found_at or self._must_leave_calls):
+                # Values that are still to come or to be booked may hold a gain, or meet the target.
+                if not (batches.is_busy or (batches.wanted and notify is not None and improved)):
+                    return StopReason.TIME_LIMIT
+                self._await_calls()
+                state = "paused"
+            if bar.is_due:
+                so_far = run.result()
+                bar.show(so_far.evaluations, f"best {checks.brief(so_far.fitness)}")
 
-    def publish_despite_errors(self) -> None:
+    def finish(self, reason: StopReason) -> Result:
+        self._await_calls()
+        self._update(reason)
+        self._saver.save(whole=True)
+        return self._run.result()
+
+    def salvage(self) -> None:
         """The function or the disk may well fail again; the first error is the one to see."""
-        self._mark(StopReason.INTERRUPTED)
-        for step in (self._run.engine.confirm, self._save):
-            with contextlib.suppress(Exception):
-                step()
+        self._batches.salvage(self._run)
+        with contextlib.suppress(Exception):
+            self._update(StopReason.INTERRUPTED)
+        with contextlib.suppress(Exception):
+            self._saver.save(whole=True)
 
-    def _mark(self, reason: StopReason | None) -> None:
+    @property
+    def _seconds_left(self) -> float:
+        return self._deadline - time.perf_counter()
+
+    @property
+    def _must_leave_calls(self) -> bool:
+        return self._seconds_left < -_GRACE_SECONDS and self._batches.can_be_left
+
+    def _await_calls(self) -> None:
+        """Starts no more calls, keeps the values of those under way, and raises any failure."""
+        batches = self._batches
+        while batches.is_busy:
+            self._save_if_due()
+            if not batches.collect(self._run, _SLICE_SECONDS) and self._must_leave_calls:
+                batches.close()
+        if batches.error is not None:
+            raise batches.error
+
+    def _save_if_due(self) -> None:
+        if time.perf_counter() >= self._saver.due:
+            self._update(None)
+            self._saver.save(whole=False)
+
+    def _update(self, reason: StopReason | None) -> None:
+        """Before the run is shown or saved."""
         before, self._timed_until = self._timed_until, time.perf_counter()
         self._run.engine.mark(reason, self._timed_until - before)
-
-    def _save(self) -> None:
-        if self._path is not None:
-            start = time.perf_counter()
-            self._run.checkpoint().write(self._path)
-            end = time.perf_counter()
-            self.save_due = end + max(_SAVE_SECONDS, (end - start) / _SAVE_SHARE)
-
-
-def _advance(
-    run: Run, limits: Limits, batches: Batches, books: _Books, bar: Progress
-) -> StopReason:
-    engine, notify, ends = run.engine, limits.on_improvement, limits.for_core(run.problem)
-    deadline, notified = time.perf_counter() + limits.seconds, max(engine.found_at, 1)
-    state = "paused"
-    while True:
-        if time.perf_counter() >= books.save_due:
-            books.publish(None, save=True)
-        if state == "waiting":
-            batches.work(run, ends, _SLICE_SECONDS)
-        seconds = min(max(deadline - time.perf_counter(), 0.0), _SLICE_SECONDS)
-        state = engine.advance(ends, seconds, notify is not None, not batches.wanted)
-        answer, improved = None, engine.found_at > notified
-        if notify is not None and improved:
-            notified = engine.found_at
-            answer = notify(books.publish(None, save=False))
-        if state not in ("paused", "waiting"):
-            return StopReason(state)
-        # Only True stops, since a logging callback may well return some count.
-        if answer is True or answer is np.True_:
-            return StopReason.CALLBACK
-        if time.perf_counter() >= deadline and engine.found_at:
-            # Values that are still to come or to be booked may hold a gain, or meet the target.
-            if not (batches.is_busy or (batches.wanted and notify is not None and improved)):
-                return StopReason.TIME_LIMIT
-            batches.finish(run, _SLICE_SECONDS)
-            state = "paused"
-        if bar.is_due:
-            so_far = run.result()
-            bar.show(so_far.evaluations, f"best {checks.brief(so_far.fitness)}")
+        self._run.engine.confirm()

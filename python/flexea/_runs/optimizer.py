@@ -1,28 +1,37 @@
 """A run that the caller holds: continue it, drive it by hand, save it."""
 
 import threading
+import warnings
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._algorithms import Algorithm, algorithm_or_default
+from .._algorithms import Algorithm, GuidedFlexEA, algorithm_or_default
 from .._base import checks
-from ..problems._base import BaseProblem, Direction, Identity, ToldProblem
+from .._workers import Workers
+from ..problems._base import BaseProblem, Direction, ToldProblem
 from ..problems._builtin import BuiltinProblem
 from ..problems._ioh import as_problem
+from . import arguments
 from .batches import Batches, check_size
 from .checkpoint import Checkpoint
 from .driver import drive
+from .failures import Failures, advise
 from .limits import Limits
 from .options import RunOptions, StartOptions, StrPath, completed, shows
-from .result import Result, attach
+from .result import Result, StopReason, attach
 from .run import Run
 from .verify import change_since
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
+
+# Raises if the function is not that of the run from this source.
+_Check = Callable[[Run, object], None]
 
 
 class Optimizer:
@@ -36,27 +45,36 @@ class Optimizer:
         *,
         direction: Direction | None = None,
         ones: int | tuple[int, int] | None = None,
+        noisy: bool = False,
         **options: "Unpack[StartOptions]",
     ) -> None:
         """Sets the run up, and evaluates nothing.
 
         Args:
             problem_or_n: A problem, or only the number of bits if all values will be told.
-            algorithm: By default `FlexEA()`.
+            algorithm: By default `FlexEA()`, or `GuidedFlexEA()` under noise.
             direction: "max" (the default) or "min", to go with a number of bits.
             ones: A number of ones, or (least, most), to go with a number of bits.
+            noisy: The same string may give another value; to go with a number of bits.
         """
         options = completed(StartOptions, options, "Optimizer")
-        problem, x0 = _problem_for(problem_or_n, direction, ones), options["x0"]
-        start = None if x0 is None else _initial_string(x0, problem)
-        algorithm, trace = algorithm_or_default(algorithm), checks.flag("trace", options["trace"])
-        cache = None if options["cache"] is None else checks.flag("cache", options["cache"])
-        self._hold(Run.start(problem, algorithm, checks.seed(options["seed"]), start, trace, cache))
-        self._seed_is_drawn, self._cache = options["seed"] is None, cache
+        problem, x0 = arguments.problem_for(problem_or_n, direction, ones, noisy), options["x0"]
+        start = None if x0 is None else arguments.allowed_string("x0", x0, problem)
+        algorithm = algorithm_or_default(algorithm, problem.noisy)
+        cache, record = (
+            arguments.optional_flag(name, options[name]) for name in ("cache", "record")
+        )
+        if cache and problem.noisy:
+            raise ValueError("a cache keeps one value per string; leave it out with noisy=True")
+        seed, trace = checks.seed(options["seed"]), checks.flag("trace", options["trace"])
+        self._hold(Run.start(problem, algorithm, seed, start, trace, cache))
+        self._seed_is_drawn, self._cache, self._record = options["seed"] is None, cache, record
+        if record or (record is None and isinstance(algorithm, GuidedFlexEA)):
+            self._run.keep_calls()
 
     def _hold(self, run: Run) -> None:
         self._run = run
-        self._seed_is_drawn, self._cache = False, None
+        self._seed_is_drawn, self._cache, self._record = False, None, None
         # Unpickling only reads, so the function is checked when the run goes on.
         self._is_unverified = False
         # While run() is active, holds a list with its thread. setdefault claims it atomically.
@@ -75,27 +93,56 @@ class Optimizer:
         try:
             if self._claim.setdefault(None, claim) is not claim:
                 raise self._busy()
-            problem = self._run.problem
-            if isinstance(problem, ToldProblem):
-                raise RuntimeError(
-                    "this Optimizer has no problem to evaluate; use ask() and tell(), "
-                    "or pass the problem to Optimizer() or Optimizer.load(path, problem)"
-                )
-            limits = Limits.check(problem, options, options["on_improvement"])
-            batches = Batches(problem, options["workers"], options["executor"], options["batch"])
-            verify = checks.flag("verify", options["verify"])
-            path = None if options["checkpoint"] is None else Path(options["checkpoint"])
-            if path is not None and path.is_file():
-                self._catch_up(path, verify)
-            if self._is_unverified and verify:
-                _verify(self._run, "in this pickle")
-            self._is_unverified = False
-            if self._run.evaluator is not problem:
-                self._run = Run.resume(self._run.checkpoint(), problem)
-            return drive(self._run, limits, options["progress"], path, batches)
+            return self._run_claimed(options)
         finally:
             if self._claim.get(None) is claim:
                 self._claim.clear()
+
+    def _run_claimed(self, options: RunOptions) -> Result:
+        problem, workers = self._run.problem, options["workers"]
+        if isinstance(problem, ToldProblem):
+            raise RuntimeError(
+                "this Optimizer has no problem to evaluate; use ask() and tell(), "
+                "or pass the problem to Optimizer() or Optimizer.load(path, problem)"
+            )
+        limits = Limits.check(problem, options, options["on_improvement"])
+        goes_on = checks.choice("on_error", options["on_error"], "raise", "worst") == "worst"
+        if isinstance(workers, Workers) and workers.asynchronous and self._cache is False:
+            raise ValueError("asynchronous workers need the cache; leave out cache=False")
+        failures = Failures() if goes_on and not isinstance(problem, BuiltinProblem) else None
+        # The function may change the directory.
+        path = None if options["checkpoint"] is None else Path(options["checkpoint"]).absolute()
+        verify = checks.flag("verify", options["verify"])
+        batches = Batches(problem, workers, options["executor"], options["batch"], failures)
+        check = partial(_verify, call=batches.call_once, may_fail=goes_on) if verify else None
+        try:
+            self._get_ready(path, check)
+            if goes_on and self._record is None:
+                arguments.check_room(problem, limits.budget or 0)
+                self._run.keep_calls()
+            if self._run.engine.calls is not None:
+                arguments.check_room(problem, limits.budget or 0)
+            result = drive(self._run, limits, options["progress"], path, batches)
+        except Exception as error:
+            if not goes_on:
+                advise(error)
+            raise
+        finally:
+            batches.close()
+        if failures:
+            failures.warn()
+        if not result.evaluations:
+            warnings.warn("time_limit ended the run before any call did; raise it", stacklevel=3)
+        return result
+
+    def _get_ready(self, path: Path | None, check: _Check | None) -> None:
+        if path is not None and path.is_file():
+            self._catch_up(path, check)
+        if self._is_unverified and check:
+            check(self._run, "in this pickle")
+        self._is_unverified = False
+        if self._run.evaluator is not self._run.problem:
+            self._run = Run.resume(self._run.checkpoint(), self._run.problem)
 
     def ask(self, count: int | None = None) -> NDArray[Any]:
         """The next string to evaluate, or up to `count` distinct ones as rows; read-only.
@@ -111,21 +158,30 @@ class Optimizer:
             return checks.unpacked_rows(strings, run.problem.n, run.problem._dtype)
         candidate = run.engine.ask()
         if candidate is None:
+            if run.result().stop_reason is StopReason.RECORD_FULL:
+                raise RuntimeError("the record of this run is full, so .result is final")
             raise RuntimeError(
                 "this run is exhausted: it finds no new string to ask for, so .result is final; "
                 "ask(count) gives no rows instead of this error, and cache=False allows repeats"
             )
         return candidate
 
-    def tell(self, value: Any) -> None:
+    def tell(self, value: Any, x: ArrayLike | None = None) -> None:
         """Reports the fitness of the string from `ask`, or those of its rows in order.
 
-        A refused value changes nothing.
+        With `x`, it reports that of any allowed string, or those of any rows, asked for or not.
+        A refused value or string changes nothing.
         """
         run = self._run
         if self._claim or type(run.evaluator) is not ToldProblem:
             run = self._ready_to_be_told()
-        run.engine.tell(value, checks.values)
+        if x is None:
+            return run.engine.tell(value, checks.values)
+        calls = [(x, (told, None, None)) for x, told in arguments.told(value, x, run.problem)]
+        if (kept := run.engine.calls) is not None:
+            arguments.check_room(run.problem, kept + len(calls))
+        if calls:
+            run.engine.tell_calls(calls, run.origin is None)
 
     def _ready_to_be_told(self) -> Run:
         if self._claim:
@@ -203,7 +259,7 @@ class Optimizer:
     def __repr__(self) -> str:
         return f"Optimizer({self._run.problem._identity.name}, {self._run.algorithm})"
 
-    def _catch_up(self, path: Path, verify: bool) -> None:
+    def _catch_up(self, path: Path, check: _Check | None) -> None:
         """Takes over the run in the file, unless this one is the same run further on."""
         ours, stored = self._run, Run.open(Checkpoint.read(path), self._run.problem, path)
         here, there = ours.result(), stored.result()
@@ -223,10 +279,15 @@ class Optimizer:
                 f"the checkpoint {path} holds a run made without trace=True (--plot-kind "
                 "archive); leave that out to resume it, or use another path"
             )
+        if self._record and there.calls is None:
+            raise ValueError(
+                f"the checkpoint {path} holds a run made without record=True (--calls); "
+                "leave that out to resume it, or use another path"
+            )
         if (there.evaluations, stored.engine.asked) < (here.evaluations, ours.engine.asked):
             return
-        if verify and (there.evaluations, there.fitness) != (here.evaluations, here.fitness):
-            _verify(stored, path)
+        if check and (there.evaluations, there.fitness) != (here.evaluations, here.fitness):
+            check(stored, path)
             self._is_unverified = False
         if self._cache is not None:
             stored.engine.set_cache(self._cache)
@@ -245,11 +306,15 @@ class Optimizer:
         )
 
 
-def _verify(run: Run, source: object) -> None:
+def _verify(
+    run: Run, source: object, call: Callable[[Any], Any] | None = None, may_fail: bool = False
+) -> None:
     stored = run.result()
     try:
-        change = change_since(stored, run.problem)
+        change = change_since(stored, run.problem, call)
     except BaseException as error:
+        if may_fail and isinstance(error, Exception):
+            return
         attach(error, stored)
         raise
     if change:
@@ -257,26 +322,3 @@ def _verify(run: Run, source: object) -> None:
             f"the checkpoint {source} belongs to a different problem, as {change}; "
             "restore the function or use another path"
         )
-
-
-def _problem_for(problem_or_n: Any, direction: Direction | None, ones: object) -> BaseProblem:
-    if direction is not None:
-        checks.choice("direction", direction, "max", "min")
-    if isinstance(problem_or_n, int | float | np.number):
-        n = checks.size(problem_or_n)
-        name, limit = ToldProblem.UNNAMED, checks.ones(ones, n)
-        return ToldProblem(Identity(name, n, direction or "max", None, limit))
-    problem = as_problem(problem_or_n)
-    if direction not in (None, problem.direction):
-        raise ValueError(f"direction contradicts the problem's {problem.direction!r}; leave it out")
-    if ones is not None and checks.ones(ones, problem.n) != problem._identity.ones:
-        raise ValueError("ones belongs to the problem; pass it as Problem(function, n, ones=...)")
-    return problem
-
-
-def _initial_string(x0: ArrayLike, problem: BaseProblem) -> bytes:
-    packed, limit = checks.packed_bits("x0", x0, problem.n), problem._identity.ones
-    count = int.from_bytes(packed, "big").bit_count()
-    if limit and not limit[0] <= count <= limit[1]:
-        raise ValueError(f"x0 has {count} ones, outside ones={limit}; correct it or leave it out")
-    return packed

@@ -9,7 +9,7 @@ import inspect
 import os
 import textwrap
 from collections.abc import Callable, Mapping
-from typing import Annotated, Any, TypedDict, TypeVar, cast, get_args
+from typing import Annotated, Any, Literal, TypedDict, TypeVar, cast, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
@@ -44,8 +44,13 @@ class RunOptions(LimitOptions, total=False):
     ]
     checkpoint: Annotated[StrPath | None, None, "A file to save to, and to resume from."]
     verify: Annotated[bool, True, "On resuming, see by one call that the function is the same."]
+    on_error: Annotated[
+        Literal["raise", "worst"],
+        "raise",
+        'With "worst", a call that raises, returns NaN, crashes or times out ranks last.',
+    ]
     workers: Annotated[
-        int | Workers | None, 1, "A number of processes, None for all cores, or a `Workers`."
+        int | Workers | None, 1, "Evaluate on these processes, or on so many; None for all cores."
     ]
     executor: Annotated[Any, None, "A Dask `Client` or an `Executor` to evaluate on instead."]
     batch: Annotated[
@@ -66,7 +71,12 @@ class StartOptions(SeedOptions, total=False):
         bool | None,
         None,
         "Never evaluate a string twice. By default on for `IteratedFlexEA` with a Python function "
-        "or told values, and from the first batch on.",
+        "or told values, for `GuidedFlexEA`, and from the first batch on.",
+    ]
+    record: Annotated[
+        bool | None,
+        None,
+        'Keep every call in `Result.calls`; by default for `GuidedFlexEA` or on_error="worst".',
     ]
 
 
@@ -74,6 +84,7 @@ class ProblemOptions(TypedDict, total=False):
     dtype: Annotated[DTypeLike, np.int64, "The type of the array's items."]
     ones: Annotated[int | tuple[int, int] | None, None, "A number of ones, or (least, most)."]
     vectorized: Annotated[bool, False, "The function takes a string in each row of an array."]
+    noisy: Annotated[bool, False, "The same string may give another value."]
 
 
 class SimulateOptions(GoalOptions, SeedOptions): ...

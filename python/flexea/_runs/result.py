@@ -11,9 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _core
-from .._algorithms import Algorithm, IteratedFlexEA
+from .._algorithms import OWN_ALGORITHMS, Algorithm
 from .._base import checks, encoding
 from ..problems._base import BaseProblem, Direction
+from .calls import Calls, calls_from_core
 
 # In evaluations: when a printed result says that its run looks flat or stuck.
 _ENOUGH_TO_LOOK_FLAT = 20
@@ -29,6 +30,7 @@ class StopReason(str, enum.Enum):
     BUDGET = "budget"
     PATIENCE = "patience"
     EXHAUSTED = "exhausted"
+    RECORD_FULL = "record_full"
     TIME_LIMIT = "time_limit"
     CALLBACK = "callback"
     INTERRUPTED = "interrupted"
@@ -51,10 +53,11 @@ Trace = tuple[tuple[int, tuple[int, ...]], ...]
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Result:
-    """The outcome of a run. Results are equal if they differ in nothing but `seconds`.
+    """The outcome of a run. Results are equal if they differ in nothing but `seconds` and `calls`.
 
     Attributes:
         fitness: The best value, in the problem's own sign and type; None before any evaluation.
+            Under noise, an estimate of the mean of `x`.
         evaluations: How many there were, the initial string's included.
         found_at: The evaluation that first gave `fitness`.
         stop_reason: None if the run has not been stopped, as between ask and tell.
@@ -65,6 +68,7 @@ class Result:
         problem: The problem's name.
         algorithm: The algorithm's name.
         simulated: Whether the evaluations were simulated rather than performed.
+        calls: With `record`, every call in order.
     """
 
     fitness: Any
@@ -80,6 +84,7 @@ class Result:
     n: int
     direction: Direction
     simulated: bool
+    calls: Calls | None = None
     _packed: bytes
     _dtype: np.dtype[Any]
     _history: History | Callable[[], History]
@@ -93,7 +98,7 @@ class Result:
     def history(self) -> History:
         """Rows of (evaluation, fitness, rate): the initial one, then each strict improvement."""
         rows = self._history() if callable(self._history) else self._history
-        # With deltas, the last row holds a running sum and `fitness` the full function's value.
+        # The last row may hold a sum of deltas or an early estimate, which `fitness` corrects.
         if rows and rows[-1].fitness != self.fitness:
             return (*rows[:-1], rows[-1]._replace(fitness=self.fitness))
         return rows
@@ -109,7 +114,8 @@ class Result:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Result):
             return NotImplemented
-        return self.__getstate__() | {"seconds": 0} == other.__getstate__() | {"seconds": 0}
+        ignored = {"seconds": 0, "calls": None}
+        return self.__getstate__() | ignored == other.__getstate__() | ignored
 
     def __repr__(self) -> str:
         reason = self.stop_reason and self.stop_reason.value
@@ -133,7 +139,7 @@ class Result:
             )
         is_long = self.evaluations >= max(_LONG_RUN, _LONG_RUN_PER_BIT * self.n)
         is_stuck = is_long and self.found_at <= _EARLY_SHARE * self.evaluations
-        if is_stuck and self.algorithm != repr(IteratedFlexEA()):
+        if is_stuck and self.algorithm not in map(repr, OWN_ALGORITHMS):
             return (
                 "The last gain came early, so the run may be stuck in a local optimum; "
                 "IteratedFlexEA() can leave one."
@@ -154,9 +160,10 @@ def result_from_core(
     history, identity = partial(_history, report["rows"], problem._decode), problem._identity
     fitness, stop, trace = report["fitness"], report["stop"], report["trace"]
     found_at = int(report["found_at"]) if report["found_at"] < 2**53 else history()[-1].evaluation
+    evaluations = found_at + int(report["waited"])
     return Result(
         fitness=None if fitness is None else problem._decode(fitness),
-        evaluations=budget if budget and stop == "budget" else found_at + int(report["waited"]),
+        evaluations=budget if budget and stop == "budget" else evaluations,
         found_at=found_at,
         stop_reason=StopReason("interrupted" if stop == "never" else stop) if stop else None,
         seed=seed,
@@ -168,6 +175,7 @@ def result_from_core(
         n=identity.n,
         direction=identity.direction,
         simulated=simulated,
+        calls=report["calls"] and calls_from_core(report["calls"], evaluations, problem),
         _packed=report["x"],
         _dtype=problem._dtype,
         _history=history,

@@ -10,6 +10,7 @@ from .._base.settings import Settings
 from ..problems._base import BaseProblem, Identity, ToldProblem
 from ..problems._builtin import BuiltinProblem
 from . import scores
+from .calls import most_calls
 from .checkpoint import Checkpoint, damaged
 from .result import Result, result_from_core
 
@@ -35,9 +36,8 @@ class Run:
         cache: bool | None = None,
     ) -> "Run":
         ones, word = problem._identity.ones, checks.seed_word(seed)
-        engine = _core.Engine(
-            algorithm._prepare(problem.n), problem._source(), ones, word, x0, trace
-        )
+        prepared = algorithm._prepare(problem.n, problem.noisy)
+        engine = _core.Engine(prepared, problem._source(), ones, word, x0, trace)
         if cache is None and isinstance(algorithm, IteratedFlexEA) and problem._calls_python:
             cache = True
         if cache is not None:
@@ -51,8 +51,10 @@ class Run:
         state = stored.state
         if isinstance(evaluator, BuiltinProblem):
             state = scores.with_scores(state, evaluator)
-        prepared, ones = stored.algorithm._prepare(problem.n), stored.problem.ones
+        prepared, ones = stored.algorithm._prepare(problem.n, problem.noisy), stored.problem.ones
         engine = _core.Engine.restore(prepared, evaluator._source(), ones, state)
+        if engine.calls is not None:
+            engine.keep_calls(most_calls(problem.n))
         return cls(problem, stored.algorithm, stored.seed, stored.origin, engine, evaluator)
 
     @classmethod
@@ -71,8 +73,11 @@ class Run:
         except encoding.DAMAGE as error:
             raise damaged(source, error) from None
 
-    def checkpoint(self) -> Checkpoint:
-        state = self.engine.save()
+    def keep_calls(self) -> None:
+        self.engine.keep_calls(most_calls(self.problem.n))
+
+    def checkpoint(self, skipped_calls: int = 0) -> Checkpoint:
+        state = self.engine.save(skipped_calls)
         if isinstance(self.evaluator, BuiltinProblem):
             state = scores.with_values(state, self.evaluator)
         return Checkpoint(

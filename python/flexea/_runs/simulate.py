@@ -4,7 +4,7 @@ import math
 from typing import TYPE_CHECKING
 
 from .. import _core
-from .._algorithms import Algorithm, IteratedFlexEA, algorithm_or_default
+from .._algorithms import OWN_ALGORITHMS, Algorithm, algorithm_or_default
 from .._base import checks
 from ..problems._synthetic import UnitationProblem
 from .options import SimulateOptions, completed, shows
@@ -49,9 +49,9 @@ def simulate(
 
 
 def check_simulable(problem: object, *algorithms: Algorithm) -> UnitationProblem:
-    if IteratedFlexEA() in algorithms:
+    for own in filter(OWN_ALGORITHMS.__contains__, algorithms):
         raise TypeError(
-            "IteratedFlexEA() cannot be simulated, since it does not flip bits uniformly; "
+            f"{own} cannot be simulated, since it does not flip bits uniformly; "
             "run it directly, or simulate a published algorithm"
         )
     if not isinstance(problem, UnitationProblem):

@@ -39,7 +39,7 @@ def solve(
 
     Args:
         problem: A built-in from `flexea.problems`, a `flexea.Problem` or an ioh problem.
-        algorithm: By default `FlexEA()`.
+        algorithm: By default `FlexEA()`, or `GuidedFlexEA()` under noise.
     """
     options = completed(SolveOptions, options, "solve")
     try:
@@ -64,7 +64,7 @@ def maximize(
     `X[:, x]` takes the columns 0 and 1 over and over.
 
     Args:
-        algorithm: By default `FlexEA()`.
+        algorithm: By default `FlexEA()`, or `GuidedFlexEA()` under noise.
     """
     return _solve(fitness, n, "max", algorithm, completed(FunctionOptions, options, "maximize"))
 
@@ -83,7 +83,7 @@ def minimize(
     `X[:, x]` takes the columns 0 and 1 over and over.
 
     Args:
-        algorithm: By default `FlexEA()`.
+        algorithm: By default `FlexEA()`, or `GuidedFlexEA()` under noise.
     """
     return _solve(fitness, n, "min", algorithm, completed(FunctionOptions, options, "minimize"))
 

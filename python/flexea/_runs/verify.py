@@ -3,7 +3,7 @@
 import contextlib
 import math
 import warnings
-from functools import partial
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -16,32 +16,38 @@ from .result import Result
 _REPEATS = 4
 
 
-def change_since(stored: Result, problem: BaseProblem) -> str | None:
+def change_since(
+    stored: Result, problem: BaseProblem, call: Callable[[Any], Any] | None = None
+) -> str | None:
     """How the function contradicts the stored best string. Noise gets only a warning."""
-    if not isinstance(problem, Problem) or stored.fitness is None:
+    if (
+        not isinstance(problem, Problem)
+        or problem.noisy
+        or stored.fitness in (None, problem._worst)
+    ):
         return None
-    now = problem(stored.x)
-    agree = partial(_agree, in_batches=problem.vectorized)
-    if agree(now, stored.fitness):
+    call = call or problem
+    now = call(stored.x)
+    if _agree(now, stored.fitness):
         return None
     values = f"{brief(now)} for a stored string that had {brief(stored.fitness)}"
-    if all(agree(now, problem(stored.x)) for _ in range(_REPEATS)):
+    if all(_agree(now, call(stored.x)) for _ in range(_REPEATS)):
         advice = "if it is only noisy, pass verify=False"
         return f"{problem.name} has changed: it gives {values} ({advice})"
     warnings.warn(
         f"{problem.name} is noisy: it gives {values}, and varies between calls. The run goes on, "
-        "but its best value may be a lucky one; seed the function to make it repeatable",
-        stacklevel=4,
+        "but its best value may be a lucky one; seed the function, or start anew with noisy=True",
+        stacklevel=6,
     )
     return None
 
 
-def _agree(a: Any, b: Any, in_batches: bool) -> bool:
-    """Floats may differ in their last digits between machines, or between sizes of a batch."""
+def _agree(a: Any, b: Any) -> bool:
+    """Floats may differ in their last digits between machines, thread counts or batch sizes."""
     if isinstance(a, tuple) and isinstance(b, tuple):
-        return len(a) == len(b) and all(map(partial(_agree, in_batches=in_batches), a, b))
+        return len(a) == len(b) and all(map(_agree, a, b))
     if float in (type(a), type(b)):
         with contextlib.suppress(TypeError, OverflowError), np.errstate(over="ignore"):
-            single = in_batches and all(float(np.float32(value)) == value for value in (a, b))
+            single = all(float(np.float32(value)) == value for value in (a, b))
             return math.isclose(a, b, rel_tol=1e-4 if single else 1e-9)
     return bool(a == b)

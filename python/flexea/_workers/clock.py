@@ -43,7 +43,7 @@ def timed(problem: BaseProblem) -> BaseProblem:
         return problem
     copy = object.__new__(_StillCompiled if problem._is_compiled else Problem)
     fitness, delta = _timed("fitness", problem.fitness), _timed("delta", problem.delta)
-    vars(copy).update(vars(problem), fitness=fitness, delta=delta)
+    vars(copy).update(problem.__getstate__(), fitness=fitness, delta=delta)
     return copy
 
 

@@ -1,7 +1,9 @@
 """What all problems share, and the stand-in for one whose values are told."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -20,14 +22,17 @@ class Identity(NamedTuple):
     direction: Direction
     digest: str | None
     ones: tuple[int, int] | None = None
+    noisy: bool = False
 
     @property
     def key(self) -> tuple[Any, ...]:
-        return self.digest or self.name, self.n, self.direction, *(self.ones or ())
+        extras = *(self.ones or ()), *["noisy"] * self.noisy
+        return self.digest or self.name, self.n, self.direction, *extras
 
     def __str__(self) -> str:
         ones = f", ones={self.ones}" if self.ones else ""
-        return f"{self.name} with n = {self.n}, direction {self.direction!r}{ones}"
+        noisy = ", noisy=True" if self.noisy else ""
+        return f"{self.name} with n = {self.n}, direction {self.direction!r}{ones}{noisy}"
 
 
 class BaseProblem(ABC):
@@ -37,6 +42,7 @@ class BaseProblem(ABC):
     direction: Direction
     optimum: Any
     vectorized: bool = False
+    noisy: bool = False
     # How its file was read, in one line.
     reading: str | None = None
 
@@ -57,9 +63,18 @@ class BaseProblem(ABC):
         """Whether a value costs a call in Python, or more."""
         return True
 
+    @property
+    def _worst(self) -> float:
+        """The value of a call that fails."""
+        return -math.inf if self.direction == "max" else math.inf
+
     def _evaluate(self, strings: Sequence[bytes]) -> list[Any]:
         """The values of packed strings, in the core's terms."""
-        return list(map(self._source().evaluate, strings))
+        return list(map(self._evaluator.evaluate, strings))
+
+    @cached_property
+    def _evaluator(self) -> _core.Instance | _core.Fitness:
+        return self._source()
 
     def _decode(self, value: Any) -> Any:
         """A value of the core as the user's fitness."""
@@ -72,6 +87,11 @@ class BaseProblem(ABC):
     def _optimal_goal(self) -> Any:
         return self.optimum
 
+    def __getstate__(self) -> dict[str, Any]:
+        """Without what is cached, whose classes are private."""
+        cached = "_evaluator", "_identity", "_instance"
+        return {name: item for name, item in vars(self).items() if name not in cached}
+
     def __deepcopy__(self, memo: dict[int, Any]) -> "BaseProblem":
         return self
 
@@ -83,7 +103,7 @@ class ToldProblem(BaseProblem):
 
     def __init__(self, identity: Identity, dtype: DTypeLike = np.int64) -> None:
         self.n, self.direction, self.optimum = identity.n, identity.direction, None
-        self._stored_identity = identity
+        self._stored_identity, self.noisy = identity, identity.noisy
         self._stored_dtype = np.dtype(dtype)
 
     @property
@@ -95,8 +115,8 @@ class ToldProblem(BaseProblem):
         return self._stored_dtype
 
     def _source(self) -> _core.Fitness:
-        minimise = self.direction == "min"
-        return _core.Fitness(self.n, minimise, None, None, False, with_one(self._dtype))
+        minimise, dtype = self.direction == "min", with_one(self._dtype)
+        return _core.Fitness(self.n, minimise, self.noisy, None, None, False, dtype)
 
 
 def with_one(dtype: np.dtype[Any]) -> tuple[np.dtype[Any], int]:

@@ -52,10 +52,6 @@ class BuiltinProblem(BaseProblem):
     def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError(f"a problem is immutable; make a new one to change {name}")
 
-    def __getstate__(self) -> dict[str, Any]:
-        """Without what is cached, whose classes are private."""
-        return {k: v for k, v in vars(self).items() if k not in ("_instance", "_identity")}
-
     def _score(self, x: ArrayLike) -> int:
         return self._instance.evaluate(checks.packed_bits("x", x, self.n))
 

@@ -30,6 +30,7 @@ class Problem(BaseProblem):
         name: Tells problems apart in checkpoints and experiments; by default the function's.
         ones: A number of ones, or (least, most). No other string is ever evaluated.
         vectorized: `fitness` takes an array with a string in each row, and returns their values.
+        noisy: The same string may give another value. It takes `GuidedFlexEA`.
     """
 
     fitness: Callable[[NDArray[Any]], Any] | _compiled.CompiledFunction
@@ -45,6 +46,7 @@ class Problem(BaseProblem):
     name: str | None = None
     ones: int | tuple[int, int] | None = None
     vectorized: bool = False
+    noisy: bool = False
 
     def __post_init__(self) -> None:
         if self.name is not None and not isinstance(self.name, str):
@@ -56,7 +58,12 @@ class Problem(BaseProblem):
             raise ValueError(
                 "a delta or a compiled function takes one string; leave out vectorized"
             )
+        if checks.flag("noisy", self.noisy) and self.delta is not None:
+            raise ValueError(
+                "a delta adds up exact changes, so noisy=True takes none; leave it out"
+            )
         self.__dict__.update(
+            noisy=bool(self.noisy),
             n=checks.size(self.n),
             ones=checks.ones(self.ones, checks.size(self.n)),
             optimum=None if self.optimum is None else _core.normalise(self.optimum, "optimum"),
@@ -76,7 +83,7 @@ class Problem(BaseProblem):
     @property
     def _identity(self) -> Identity:
         ones = cast("tuple[int, int] | None", self.ones)
-        return Identity(str(self.name), self.n, self.direction, None, ones)
+        return Identity(str(self.name), self.n, self.direction, None, ones, self.noisy)
 
     @property
     def _dtype(self) -> np.dtype[Any]:
@@ -101,4 +108,5 @@ class Problem(BaseProblem):
         full = _compiled.for_core("fitness", self.fitness)
         delta = None if self.delta is None else _compiled.for_core("delta", self.delta)
         minimise, check = self.direction == "min", bool(self.check_delta)
-        return _core.Fitness(self.n, minimise, full, delta, check, with_one(self._dtype))
+        dtype = with_one(self._dtype)
+        return _core.Fitness(self.n, minimise, self.noisy, full, delta, check, dtype)

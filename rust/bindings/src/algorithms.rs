@@ -31,6 +31,11 @@ impl Algorithm {
     }
 
     #[staticmethod]
+    fn guided(noisy: bool) -> Self {
+        Self(core::Algorithm::Guided { noisy })
+    }
+
+    #[staticmethod]
     fn flex(
         py: Python<'_>,
         n: usize,

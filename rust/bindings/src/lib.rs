@@ -1,6 +1,7 @@
 //! `flexea._core`: the core for Python. The package checks all arguments before they get here.
 
 mod algorithms;
+mod calls;
 mod engine;
 mod outcome;
 mod pool;
@@ -16,6 +17,8 @@ use pyo3::prelude::*;
 mod _core {
     #[pymodule_export]
     use crate::algorithms::{Algorithm, frequencies};
+    #[pymodule_export]
+    use crate::calls::Calls;
     #[pymodule_export]
     use crate::engine::Engine;
     #[pymodule_export]

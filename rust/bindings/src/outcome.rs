@@ -9,6 +9,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 use serde::Deserialize;
 
+use crate::calls::Calls;
 use crate::problems::{score_from_python, score_to_python};
 use crate::user::{Estimate, Fault, Value};
 
@@ -81,6 +82,7 @@ pub struct Report<'py> {
     waited: f64,
     archive: Vec<u32>,
     trace: Option<Vec<Snapshot>>,
+    calls: Option<Calls>,
     stop: Option<String>,
     seconds: f64,
 }
@@ -94,6 +96,7 @@ pub fn report<'py, F: Portable>(py: Python<'py>, outcome: &Outcome<F>) -> PyResu
         waited: outcome.waited,
         archive: outcome.archive.clone(),
         trace: outcome.trace.clone().map(|trace| trace.0),
+        calls: outcome.calls.clone().map(Calls::new),
         stop: outcome.stop.map(stop_name),
         seconds: outcome.seconds,
     })

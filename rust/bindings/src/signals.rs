@@ -12,11 +12,18 @@ pub const CHECK_INTERVAL: Duration = Duration::from_millis(30);
 pub struct Watch {
     pub raised: Option<PyErr>,
     last_check: Instant,
+    deadline: Option<Instant>,
 }
 
 impl Watch {
     pub fn new() -> Self {
-        Self { raised: None, last_check: Instant::now() }
+        Self::until(f64::INFINITY)
+    }
+
+    /// One that also counts as interrupted after so many seconds.
+    pub fn until(seconds: f64) -> Self {
+        let (now, wait) = (Instant::now(), Duration::try_from_secs_f64(seconds).ok());
+        Self { raised: None, last_check: now, deadline: wait.and_then(|w| now.checked_add(w)) }
     }
 
     pub fn interrupted(&mut self) -> bool {
@@ -24,7 +31,7 @@ impl Watch {
             self.raised = Python::attach(|py| py.check_signals()).err();
             self.last_check = Instant::now();
         }
-        self.raised.is_some()
+        self.raised.is_some() || self.deadline.is_some_and(|deadline| self.last_check > deadline)
     }
 }
 

@@ -20,10 +20,12 @@ use pyo3::{PyTraverseError, PyVisit};
 
 use self::arguments::{Ends, Optional, Source};
 use crate::algorithms::Algorithm;
-use crate::outcome::{Portable, Report, damaged, report, stop_name};
+use crate::calls::Reply;
+use crate::outcome::{Report, damaged, report, stop_name};
 use crate::problems::unpack;
 use crate::signals::{Watch, set_up};
 use crate::user::{Fault, UserObjective};
+use flexea_core::run::calls::Call;
 
 enum AnyRun {
     Native(Box<Run<NativeObjective>>),
@@ -122,13 +124,24 @@ impl Engine {
         Ok(Self(Mutex::new(any.map_err(damaged)?)))
     }
 
-    fn save(&self) -> PyResult<String> {
-        with_run!(&mut *self.lock()?, run => run.save()).map_err(damaged)
+    /// Without the first `skipped` calls.
+    fn save(&self, skipped: usize) -> PyResult<String> {
+        with_run!(&mut *self.lock()?, run => run.save(skipped)).map_err(damaged)
     }
 
     fn set_cache(&self, wanted: bool) -> PyResult<()> {
         with_run!(&mut *self.lock()?, run => run.set_cache(wanted));
         Ok(())
+    }
+
+    fn keep_calls(&self, capacity: u64) -> PyResult<()> {
+        with_run!(&mut *self.lock()?, run => run.keep_calls(capacity));
+        Ok(())
+    }
+
+    /// The string on which the function has just failed.
+    fn take_failed<'py>(&self, py: Python<'py>) -> PyResult<Option<Bound<'py, PyBytes>>> {
+        Ok(with_run!(&mut *self.lock()?, run => run.failed_on.take()).map(|x| PyBytes::new(py, &x)))
     }
 
     /// Adds to the time spent, and sets the reason for stopping.
@@ -169,15 +182,17 @@ impl Engine {
     }
 
     /// The numbered strings that a waiting run needs, of a new batch if none is under way.
+    /// There are none if making it would take more than `seconds`.
     fn requests<'py>(
         &self,
         py: Python<'py>,
         ends: Ends,
         batch: usize,
+        seconds: f64,
     ) -> PyResult<Vec<(u64, Bound<'py, PyBytes>)>> {
         with_run!(&mut *self.lock()?, run => {
-            let mut watch = Watch::new();
-            run.foresee(batch, &mut || watch.interrupted());
+            let mut watch = Watch::until(seconds);
+            py.detach(|| run.foresee(batch, &mut || watch.interrupted()));
             watch.raised.map_or(Ok(()), Err)?;
             let allowed = run.requests().take(run.allowance(&ends.limits()?) as usize);
             Ok(allowed.map(|(number, x)| (number, PyBytes::new(py, x))).collect())
@@ -185,14 +200,26 @@ impl Engine {
     }
 
     /// Takes numbered values: all of them, or none if one is refused.
-    fn answer(&self, values: Vec<(u64, Bound<'_, PyAny>)>) -> PyResult<()> {
+    fn answer(&self, replies: Vec<(u64, Reply)>) -> PyResult<()> {
         with_run!(&mut *self.lock()?, run => {
-            let read = |(number, value): &(u64, _)| match Portable::from_python(value) {
-                Ok(value) => Ok((*number, value)),
-                Err(fault) => Err(at(*number, fault)),
+            let read = |&(number, ref reply): &(u64, Reply)| {
+                reply.read(number).map(|(value, details)| (number, value, details))
             };
-            let values = values.iter().map(read).collect::<PyResult<_>>()?;
+            let values = replies.iter().map(read).collect::<PyResult<_>>()?;
             run.answer(values).map_err(|(number, fault)| at(number, fault))
+        })
+    }
+
+    /// Books the values of any allowed strings at once: all of them, or none if one is refused.
+    fn tell_calls(&self, replies: Vec<(Vec<u8>, Reply)>, may_move_start: bool) -> PyResult<()> {
+        with_run!(&mut *self.lock()?, run => {
+            let read = |(number, (x, reply)): (u64, (Vec<u8>, Reply))| {
+                reply.read(number).map(|(value, details)| Call { x, value, details })
+            };
+            let calls = (run.evaluations() + 1..).zip(replies).map(read).collect::<PyResult<_>>()?;
+            run.tell_calls(calls, may_move_start).map_err(|(number, fault)| at(number, fault))?;
+            run.stop = None;
+            Ok(())
         })
     }
 
@@ -219,6 +246,12 @@ impl Engine {
     #[getter]
     fn found_at(&self) -> PyResult<u64> {
         Ok(with_run!(&*self.lock()?, run => run.found_at()))
+    }
+
+    /// How many calls it has kept, if it keeps them.
+    #[getter]
+    fn calls(&self) -> PyResult<Option<usize>> {
+        Ok(with_run!(&*self.lock()?, run => run.calls().map(|calls| calls.count())))
     }
 
     #[getter]

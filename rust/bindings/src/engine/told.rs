@@ -1,5 +1,6 @@
 //! Ask and tell: a run whose strings somebody else evaluates.
 
+use flexea_core::run::calls::Details;
 use flexea_core::run::limits::{Limits, Pace, Progress};
 use flexea_core::run::{Asked, Run};
 use pyo3::exceptions::PyRuntimeError;
@@ -35,6 +36,7 @@ pub fn ask_rows<'py>(
         run.foresee(count, &mut || watch.interrupted());
     }
     watch.raised.map_or(Ok(()), Err)?;
+    let count = count.min(run.allowance(&Limits::default()) as usize);
     let rows: Vec<_> = run.requests().take(count).map(|(_, x)| PyBytes::new(py, x)).collect();
     run.asked = Some(Asked::Rows(rows.len()));
     Ok(rows)
@@ -52,14 +54,16 @@ pub fn tell(
             let advice = "tell() has no string to go with; call ask() first";
             return Err(PyRuntimeError::new_err(advice));
         }
-        Some(Asked::One) => Estimate::from_python(told).and_then(|value| run.tell(value)),
+        Some(Asked::One) => {
+            Estimate::from_python(told).and_then(|value| run.tell(value, Details::default()))
+        }
         Some(Asked::Rows(0)) => return rows.call1((told, 0)).map(drop),
         Some(Asked::Rows(count)) => {
             let mut values = Vec::new();
             let listed = rows.call1((told, count))?.try_iter()?;
             for ((number, _), value) in run.requests().zip(listed) {
                 let value = Estimate::from_python(&value?).map_err(|e| at(number, e))?;
-                values.push((number, value));
+                values.push((number, value, Details::default()));
             }
             run.answer(values).map_err(|(number, fault)| at(number, fault))?;
             run.book_batch(false).map(drop)
@@ -73,7 +77,7 @@ pub fn tell(
 /// Takes the search to a string whose value is unknown, and says whether there is one.
 fn seek_unknown(py: Python<'_>, run: &mut Run<UserObjective>) -> PyResult<bool> {
     let pace = Pace { slice: CHECK_INTERVAL, pause_on_improvement: false, evaluate: false };
-    while run.may_know() {
+    while run.may_know() || run.search.is_guided() {
         match run.advance(&Limits::default(), pace).map_err(|e| at(run.evaluations() + 1, e))? {
             Progress::Waiting => break,
             Progress::Paused => py.check_signals()?,

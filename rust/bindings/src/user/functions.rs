@@ -28,6 +28,7 @@ pub enum Function {
 pub struct Fitness {
     pub n: usize,
     pub(super) minimise: bool,
+    pub(super) noisy: bool,
     pub(super) full: Option<Function>,
     pub(super) delta: Option<Function>,
     pub(super) check_delta: bool,
@@ -42,6 +43,7 @@ impl Fitness {
     fn new(
         n: usize,
         minimise: bool,
+        noisy: bool,
         full: Option<Function>,
         delta: Option<Function>,
         check_delta: bool,
@@ -49,7 +51,7 @@ impl Fitness {
     ) -> Self {
         let (dtype, one) = dtype_and_one;
         let format = Format { width: dtype.itemsize(), one };
-        Self { n, minimise, full, delta, check_delta, dtype: dtype.unbind(), format }
+        Self { n, minimise, noisy, full, delta, check_delta, dtype: dtype.unbind(), format }
     }
 
     /// The full function's value of a packed string.

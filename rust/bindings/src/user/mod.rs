@@ -174,6 +174,26 @@ impl Objective for UserObjective {
         a.compare(b, self.source.get().minimise)
     }
 
+    fn admit(&self, value: &Estimate) -> Result<(), Fault> {
+        if self.source.get().noisy && matches!(value.value, Value::Tuple(_)) {
+            let tuple = value.value.describe();
+            return Err(Fault::wrong_type(format!(
+                "is {tuple}, but noisy=True needs single numbers, which have a mean"
+            )));
+        }
+        Ok(())
+    }
+
+    fn magnitude(&self, value: &Estimate) -> f64 {
+        let Value::Scalar(number) = &value.value else { return f64::NAN };
+        if self.source.get().minimise { -number.approximate() } else { number.approximate() }
+    }
+
+    fn of_magnitude(&self, magnitude: f64) -> Option<Estimate> {
+        let value = if self.source.get().minimise { 0.0 - magnitude } else { magnitude };
+        Some(Estimate::exact(Value::Scalar(Number::from_float(value).ok()?)))
+    }
+
     fn confirm(&mut self, string: &dyn Fn() -> Vec<u8>) -> Result<Option<Estimate>, Fault> {
         let source = self.source.get();
         if source.delta.is_none() {

@@ -1,6 +1,7 @@
 //! The algorithms: those that others have published, and our own.
 
 pub mod damage;
+pub mod guided;
 pub mod iterated;
 pub mod published;
 
@@ -9,4 +10,5 @@ pub mod published;
 pub enum Algorithm {
     Published(published::Published),
     Iterated,
+    Guided { noisy: bool },
 }

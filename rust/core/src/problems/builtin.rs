@@ -104,4 +104,8 @@ impl<F: Follower> Objective for F {
     fn compare(&self, a: &Score, b: &Score) -> Result<Ordering, Infallible> {
         Ok(a.cmp(b))
     }
+
+    fn magnitude(&self, score: &Score) -> f64 {
+        score.tier as f64 * 2f64.powi(128) + score.value as f64
+    }
 }

@@ -57,6 +57,19 @@ pub trait Objective: Judge + Send {
 
     fn compare(&self, a: &Self::Fitness, b: &Self::Fitness) -> Result<Ordering, Self::Error>;
 
+    /// Refuses a value that is of no use here, whatever the others are.
+    fn admit(&self, _value: &Self::Fitness) -> Result<(), Self::Error> {
+        Ok(())
+    }
+
+    /// The value as a float, larger being better; NaN if it has no such form.
+    fn magnitude(&self, value: &Self::Fitness) -> f64;
+
+    /// The inverse of `magnitude`, if any float is a value.
+    fn of_magnitude(&self, _magnitude: f64) -> Option<Self::Fitness> {
+        None
+    }
+
     /// The true value of any string, if the values given so far were only estimates.
     fn confirm(
         &mut self,

@@ -105,13 +105,19 @@ impl<F: Serialize> Serialize for Cache<F> {
     }
 }
 
-impl<'de, F: Deserialize<'de>> Deserialize<'de> for Cache<F> {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+impl<F> FromIterator<(Key, F)> for Cache<F> {
+    fn from_iter<I: IntoIterator<Item = (Key, F)>>(entries: I) -> Self {
         let mut cache = Self::default();
-        for (key, value) in Vec::deserialize(deserializer)? {
+        for (key, value) in entries {
             cache.remove(key);
             cache.insert(key, value);
         }
-        Ok(cache)
+        cache
+    }
+}
+
+impl<'de, F: Deserialize<'de>> Deserialize<'de> for Cache<F> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        Vec::<(Key, F)>::deserialize(deserializer).map(Self::from_iter)
     }
 }

@@ -19,6 +19,8 @@ const STEPS_AT_ONCE: u64 = 1024;
 pub struct Foresight<F> {
     /// The unknown strings that the copy has met.
     pub met: HashSet<Key>,
+    /// Those that are in the batch already.
+    pending: HashSet<Vec<u8>>,
     requests: Vec<Request<F>>,
     wanted: usize,
     guesses: FlipGuesses,
@@ -32,36 +34,56 @@ impl<F> Foresight<F> {
             [position] => Some(Flip { position, to: !x[position as usize] }),
             _ => None,
         };
-        let (x, rate) = (bits::pack_flipped(x, flips), flips.len() as u32);
-        self.requests.push(Request { x, rate, flip, value: None });
+        let offspring = bits::pack_flipped(x, flips);
+        if !self.pending.contains(&offspring) {
+            self.requests.push(Request::new(offspring, flips.len() as u32, flip));
+        }
         (self.requests.len() < self.wanted).then(|| flip.is_some_and(|f| self.guesses.favour(f)))
     }
 }
 
 impl<O: SearchLoop + ?Sized> Run<O> {
-    /// Makes a batch of the next `count` unknown strings, or as many as there are.
-    /// It makes none if one is under way, or if `interrupted`.
+    /// Makes a batch of the next `count` unknown strings, or as many as there are; none if
+    /// `interrupted`. A batch under way is filled up only if values have come with their strings.
     pub fn foresee(&mut self, count: usize, interrupted: &mut dyn FnMut() -> bool) {
-        if !self.batch.is_empty() {
+        if !self.batch.is_empty() && !self.may_extend_batch {
             return;
         }
         self.start_cache();
-        let Self { objective, mutation, stations, .. } = self;
-        if stations.known.forgets {
-            stations.known.cache = Some(Cache::default());
+        let known = &mut self.stations.known;
+        if known.forgets && self.batch.is_empty() && known.cache.is_some() {
+            known.cache = Some(Cache::default());
         }
-        let wanted = count.min(stations.known.unknown_strings());
-        let guesses = std::mem::take(&mut self.guesses);
-        let mut foresight = Foresight { met: HashSet::new(), requests: vec![], wanted, guesses };
+        let unknown = known.unknown_strings().saturating_sub(self.batch.len());
+        let requests = match count.saturating_sub(self.requests().count()).min(unknown) {
+            0 => return,
+            wanted if self.search.is_guided() => self.guided_requests(wanted, interrupted),
+            wanted => self.look_ahead(wanted, interrupted),
+        };
+        self.batch.extend(requests);
+    }
+
+    fn look_ahead(
+        &mut self,
+        wanted: usize,
+        interrupted: &mut dyn FnMut() -> bool,
+    ) -> Vec<Request<O::Fitness>> {
+        let Self { objective, mutation, stations, .. } = self;
+        let pending = self.batch.iter().map(|request| request.x.clone()).collect();
+        let (met, guesses) = (HashSet::new(), std::mem::take(&mut self.guesses));
+        let mut foresight = Foresight { met, pending, requests: Vec::new(), wanted, guesses };
         let (search, current) = (&mut self.search.clone(), &mut self.current.clone());
-        while !interrupted() {
+        let requests = loop {
             let source = Source::Foreseen(&mut foresight);
             if objective.steps(search, mutation, stations, current, source, STEPS_AT_ONCE).is_err()
             {
-                self.batch = foresight.requests.into();
-                break;
+                break foresight.requests;
             }
-        }
+            if interrupted() {
+                break Vec::new();
+            }
+        };
         self.guesses = foresight.guesses;
+        requests
     }
 }

@@ -47,6 +47,8 @@ pub enum Stop {
     Patience,
     /// It finds next to no new strings any more.
     Exhausted,
+    /// The calls have taken all the memory that they may.
+    RecordFull,
     TimeLimit,
     Callback,
     Interrupted,

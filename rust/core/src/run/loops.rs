@@ -4,6 +4,7 @@ use std::cmp::Ordering;
 use std::convert::Infallible;
 use std::sync::Arc;
 
+use super::calls::Details;
 use super::search::{Search, Strategy};
 use super::stations::record::{Evaluated, Record};
 use super::stations::{Current, Halt, Route, Source, Stations};
@@ -65,6 +66,7 @@ impl<O: Objective> SearchLoop for O {
                 match strategy {
                     Strategy::Elitist(elitist) => elitist.iterate(&mut route, x, mutation, count),
                     Strategy::Iterated(it) => run_iterated(it, &mut route, x, mutation, count),
+                    Strategy::Guided(_) => Err(Halt::Unknown),
                 }
             }
         }
@@ -88,8 +90,8 @@ fn run_bare<O: Objective>(
     let improved = matches!(event, Ok(Event::Improved { .. }));
     record.count_failures(elitist.steps() - before - u64::from(improved));
     if improved && let Some(value) = objective.fitness() {
-        record
-            .book(Evaluated::Offspring(mutation.drawn()), &value, |_, _| Ok(Ordering::Greater))?;
+        let string = Evaluated::Offspring(x, mutation.drawn());
+        record.book(string, &value, Details::default(), |_, _| Ok(Ordering::Greater))?;
         current.value = Some(value);
     }
     event

@@ -2,8 +2,10 @@
 
 mod batch;
 pub mod cache;
+pub mod calls;
 mod foresight;
 mod guesses;
+mod guiding;
 pub mod limits;
 pub mod loops;
 pub mod outcome;
@@ -12,12 +14,12 @@ pub mod search;
 pub mod stations;
 pub mod trace;
 
-use std::collections::VecDeque;
 use std::time::{Duration, Instant};
 
 pub use self::batch::Asked;
-use self::batch::Request;
+use self::batch::Batch;
 use self::cache::{Cache, Key};
+use self::calls::Calls;
 use self::guesses::FlipGuesses;
 use self::limits::{Limits, Pace, Progress, Stop};
 use self::loops::SearchLoop;
@@ -36,6 +38,8 @@ use crate::space::Ones;
 const CLOCK_INTERVAL: Duration = Duration::from_micros(20);
 /// The most steps to known or forbidden strings in between.
 const SPARE_STEPS: u64 = 256;
+/// Before so many, noise cannot be told from a gain, and so no goal counts as reached.
+const CALLS_FOR_AN_ESTIMATE: u64 = 20;
 
 pub struct Run<O: SearchLoop + ?Sized> {
     pub search: Search<O::Fitness>,
@@ -44,8 +48,11 @@ pub struct Run<O: SearchLoop + ?Sized> {
     current: Current<O::Fitness>,
     stations: Stations<O::Fitness>,
     guesses: FlipGuesses,
-    /// The strings of the latest batch that are not booked yet, in order.
-    batch: VecDeque<Request<O::Fitness>>,
+    batch: Batch<O::Fitness>,
+    /// Whether the batch is no longer waited for as a whole.
+    may_extend_batch: bool,
+    /// The string on which the function last failed, packed.
+    pub failed_on: Option<Vec<u8>>,
     pub asked: Option<Asked>,
     pub trace: Option<Trace>,
     pub stop: Option<Stop>,
@@ -55,8 +62,8 @@ pub struct Run<O: SearchLoop + ?Sized> {
 impl<O: SearchLoop + ?Sized> Run<O> {
     pub fn new(search: Search<O::Fitness>, objective: Box<O>, space: Ones) -> Self {
         let is_elitist = search.policy().is_some() && !space.is_limited();
-        let record =
-            Record::new(if is_elitist { BestString::Current } else { BestString::Behind(vec![]) });
+        let best_string = if is_elitist { BestString::Current } else { BestString::Behind(vec![]) };
+        let record = Record::new(best_string, search.is_noisy());
         Self {
             mutation: Mutation::new(space.n),
             current: Current::new(&search.x),
@@ -64,7 +71,9 @@ impl<O: SearchLoop + ?Sized> Run<O> {
             guesses: FlipGuesses::default(),
             search,
             objective,
-            batch: VecDeque::new(),
+            batch: Batch::new(),
+            may_extend_batch: false,
+            failed_on: None,
             asked: None,
             trace: None,
             stop: None,
@@ -89,8 +98,17 @@ impl<O: SearchLoop + ?Sized> Run<O> {
         }
     }
 
+    /// From now on, keeps the calls, and stops once it has `capacity` of them.
+    pub fn keep_calls(&mut self, capacity: u64) {
+        self.stations.record.calls.get_or_insert(Calls::new(capacity)).capacity = capacity;
+    }
+
+    pub fn calls(&self) -> Option<&Calls<O::Fitness>> {
+        self.stations.record.calls.as_ref()
+    }
+
     fn start_cache(&mut self) {
-        if self.stations.known.cache.is_none() {
+        if self.stations.known.cache.is_none() && !self.search.is_noisy() {
             self.adopt(Cache::default());
             if let (Some(cache), Some(value)) =
                 (&mut self.stations.known.cache, &self.current.value)
@@ -121,7 +139,8 @@ impl<O: SearchLoop + ?Sized> Run<O> {
             return Ok(Progress::Paused);
         }
         // A batch is finished even past a goal, so that an interruption changes nothing.
-        if !self.batch.is_empty() && self.allowance(limits) > 0 {
+        let is_waiting = !self.batch.is_empty() && self.allowance(limits) > 0;
+        if is_waiting && (pace.evaluate || !self.may_extend_batch) {
             return Ok(Progress::Waiting);
         }
         if let Some(stop) = self.goal_reached(limits)? {
@@ -145,8 +164,11 @@ impl<O: SearchLoop + ?Sized> Run<O> {
                 stride = longest.min(2 * stride);
             }
         }
-        let spent = self.evaluations() + self.held() >= limits.budget;
-        Ok(Progress::Stopped(if spent { Stop::Budget } else { Stop::Patience }))
+        Ok(Progress::Stopped(match self.held() {
+            held if self.evaluations() + held >= limits.budget => Stop::Budget,
+            held if held >= self.stations.record.room() => Stop::RecordFull,
+            _ => Stop::Patience,
+        }))
     }
 
     /// Goes on to evaluation `end` without a look at the clock, unless that takes many steps.
@@ -166,9 +188,13 @@ impl<O: SearchLoop + ?Sized> Run<O> {
                 Ok(_) => {}
                 Err(Halt::Unknown) => return Ok(Some(Progress::Waiting)),
                 Err(Halt::Exhausted) => return Ok(Some(Progress::Stopped(Stop::Exhausted))),
-                Err(Halt::Failed(error)) => return Err(error),
+                Err(Halt::Failed(error)) => {
+                    self.failed_on = Some(bits::pack_flipped(&self.search.x, self.mutation.all()));
+                    return Err(error);
+                }
             }
-            if self.found_at() != found_at {
+            // Under noise, the estimate changes with every value.
+            if self.found_at() != found_at || self.stations.record.is_noisy {
                 let stopped = self.goal_reached(limits)?.map(Progress::Stopped);
                 if stopped.is_some() || pace.pause_on_improvement {
                     return Ok(stopped.or(Some(Progress::Paused)));
@@ -181,7 +207,8 @@ impl<O: SearchLoop + ?Sized> Run<O> {
     /// How many more evaluations the limits allow, unless one of them improves.
     pub fn allowance(&self, limits: &Limits<O::Fitness>) -> u64 {
         let end = limits.budget.min(self.found_at().saturating_add(limits.patience));
-        end.saturating_sub(self.evaluations() + self.held())
+        let left = end.saturating_sub(self.evaluations()).min(self.stations.record.room());
+        left.saturating_sub(self.held())
     }
 
     /// Makes between 1 and `count` steps, of which only the last can find a new best string.
@@ -190,6 +217,9 @@ impl<O: SearchLoop + ?Sized> Run<O> {
         source: Source<'_, O::Fitness>,
         count: u64,
     ) -> Result<Event, Halt<O::Error>> {
+        if self.search.is_guided() {
+            return self.guided_step(source);
+        }
         let before = self.evaluations();
         let Self { search, objective, mutation, stations, current, .. } = self;
         let event = objective.steps(search, mutation, stations, current, source, count);
@@ -206,6 +236,9 @@ impl<O: SearchLoop + ?Sized> Run<O> {
     }
 
     fn goal_reached(&mut self, limits: &Limits<O::Fitness>) -> Result<Option<Stop>, O::Error> {
+        if self.stations.record.is_noisy && self.evaluations() < CALLS_FOR_AN_ESTIMATE {
+            return Ok(None);
+        }
         for (goal, stop) in [(&limits.optimum, Stop::Optimum), (&limits.target, Stop::Target)] {
             if let (Some(goal), Some(best)) = (goal, self.stations.record.reported())
                 && self.objective.may_reach(best, goal)?
@@ -224,7 +257,7 @@ impl<O: SearchLoop + ?Sized> Run<O> {
     /// Makes the best value a true one, if it is a sum of deltas.
     pub fn confirm(&mut self) -> Result<(), O::Error> {
         let record = &mut self.stations.record;
-        if record.best.is_some() {
+        if record.best.is_some() && !record.is_noisy {
             record.confirmed = self.objective.confirm(&|| record.packed_best(&self.search.x))?;
         }
         Ok(())
@@ -244,6 +277,7 @@ impl<O: SearchLoop + ?Sized> Run<O> {
             waited: (record.evaluations - record.found_at) as f64,
             archive: self.search.archive(),
             trace: self.trace.clone(),
+            calls: record.calls.clone(),
             stop: self.stop,
             seconds: self.seconds,
         }

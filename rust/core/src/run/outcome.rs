@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::calls::Calls;
 use super::limits::Stop;
 use super::trace::Trace;
 
@@ -38,6 +39,7 @@ pub struct Outcome<F> {
     pub waited: f64,
     pub archive: Vec<u32>,
     pub trace: Option<Trace>,
+    pub calls: Option<Calls<F>>,
     pub stop: Option<Stop>,
     pub seconds: f64,
 }

@@ -1,22 +1,23 @@
 //! Saving and restoring a run. This JSON is part of the checkpoint format: see docs/formats.md.
 
-use std::collections::VecDeque;
-
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use super::batch::Request;
-use super::cache::Cache;
+use super::batch::Batch;
+use super::cache::{Cache, Key};
+use super::calls::{Call, Calls};
 use super::guesses::FlipGuesses;
 use super::limits::Stop;
 use super::loops::SearchLoop;
 use super::outcome::History;
 use super::search::{Search, Strategy};
-use super::stations::record::{BestString, Record};
+use super::stations::known::Known;
+use super::stations::record::BestString;
 use super::trace::Trace;
 use super::{Asked, Run};
 use crate::algorithms::Algorithm;
 use crate::algorithms::damage::{StateError, require};
+use crate::algorithms::guided::Guided;
 use crate::algorithms::iterated::Iterated;
 use crate::algorithms::published::elitist::{Elitist, SavedElitist};
 use crate::sampling::bits;
@@ -27,6 +28,16 @@ use crate::space::Ones;
 enum SavedSearch<F> {
     Elitist(SavedElitist),
     Iterated(Box<Iterated<F>>),
+    Guided(Box<Guided<F>>),
+}
+
+#[derive(Serialize, Deserialize)]
+struct SavedCalls<F> {
+    /// How many earlier calls are left out, since the file has them already.
+    skipped: usize,
+    rows: Vec<Call<F>>,
+    /// Whether the cache holds just the calls, and is therefore left out.
+    are_cache: bool,
 }
 
 /// `C` is the cache, which is large, and so only borrowed for saving.
@@ -45,7 +56,10 @@ struct Saved<F, C> {
     cache: Option<C>,
     forgets: bool,
     idle: u64,
-    batch: VecDeque<Request<F>>,
+    batch: Batch<F>,
+    #[serde(default)]
+    may_extend_batch: bool,
+    calls: Option<SavedCalls<F>>,
     #[serde(default, rename = "hunches")]
     guesses: FlipGuesses,
     asked: Option<Asked>,
@@ -55,26 +69,35 @@ struct Saved<F, C> {
 }
 
 impl<O: SearchLoop<Fitness: Serialize + DeserializeOwned> + ?Sized> Run<O> {
-    pub fn save(&mut self) -> Result<String, StateError> {
+    /// Without the first `skipped` calls.
+    pub fn save(&mut self, skipped: usize) -> Result<String, StateError> {
         let (x, record) = (&self.search.x, &self.stations.record);
         let handed_out = self.asked.is_some() && self.batch.is_empty();
         let flips = handed_out.then(|| self.search.next_flips(&mut self.mutation));
+        let Known { cache, forgets, .. } = &self.stations.known;
+        let count = cache.as_ref().filter(|_| !forgets).map(Cache::count);
+        let kept = record.calls.as_ref().map(Calls::count);
+        let are_cache = kept == count && kept == Some(record.evaluations as usize);
+        let calls = record.calls.as_ref().map(|calls| calls.after(skipped).cloned().collect());
         Ok(serde_json::to_string(&Saved {
             x: bits::pack(x),
             current: record.best.as_ref().and(self.objective.fitness()),
             search: match &self.search.strategy {
                 Strategy::Elitist(elitist) => SavedSearch::Elitist(elitist.save(flips)),
                 Strategy::Iterated(iterated) => SavedSearch::Iterated(iterated.clone()),
+                Strategy::Guided(guided) => SavedSearch::Guided(guided.clone()),
             },
             best_x: record.packed_best(x),
             best: record.best.clone(),
             confirmed: record.confirmed.clone(),
             evaluations: record.evaluations,
             history: record.history.clone(),
-            cache: self.stations.known.cache.as_ref(),
-            forgets: self.stations.known.forgets,
+            cache: cache.as_ref().filter(|_| !are_cache),
+            forgets: *forgets,
             idle: self.current.idle,
             batch: self.batch.clone(),
+            may_extend_batch: self.may_extend_batch,
+            calls: calls.map(|rows| SavedCalls { skipped, rows, are_cache }),
             guesses: self.guesses.clone(),
             asked: self.asked,
             trace: self.trace.clone(),
@@ -90,7 +113,10 @@ impl<O: SearchLoop<Fitness: Serialize + DeserializeOwned> + ?Sized> Run<O> {
         ones: Ones,
         follow: impl FnOnce(&[bool]) -> Box<O>,
     ) -> Result<Self, StateError> {
-        let saved: Saved<O::Fitness, Cache<O::Fitness>> = serde_json::from_str(json)?;
+        let mut saved: Saved<O::Fitness, Cache<O::Fitness>> = serde_json::from_str(json)?;
+        if let Some(SavedCalls { rows, are_cache: true, .. }) = &saved.calls {
+            saved.cache = Some(rows.iter().map(|c| (Key::of(&c.x), c.value.clone())).collect());
+        }
         let found_at = saved.check(ones)?;
         let x = bits::unpack(&saved.x, ones.n).ok_or(StateError::Impossible("string"))?;
         let strategy = match (algorithm, saved.search) {
@@ -100,6 +126,10 @@ impl<O: SearchLoop<Fitness: Serialize + DeserializeOwned> + ?Sized> Run<O> {
             (Algorithm::Iterated, SavedSearch::Iterated(mut iterated)) => {
                 require(iterated.check(&x, (ones.least, ones.most)), "search")?;
                 Strategy::Iterated(iterated)
+            }
+            (Algorithm::Guided { noisy }, SavedSearch::Guided(guided)) => {
+                require(guided.check(ones, noisy), "search")?;
+                Strategy::Guided(guided)
             }
             _ => return Err(StateError::Impossible("kind of search")),
         };
@@ -126,14 +156,15 @@ impl<O: SearchLoop<Fitness: Serialize + DeserializeOwned> + ?Sized> Run<O> {
             }
             _ => BestString::Packed(saved.best_x),
         };
-        run.stations.record = Record {
-            evaluations: saved.evaluations,
-            found_at,
-            history: saved.history,
-            best: saved.best,
-            confirmed: saved.confirmed,
-            best_string,
-        };
+        let record = &mut run.stations.record;
+        (record.evaluations, record.found_at) = (saved.evaluations, found_at);
+        (record.best, record.confirmed) = (saved.best, saved.confirmed);
+        (record.history, record.best_string) = (saved.history, best_string);
+        if let Some(SavedCalls { rows, .. }) = saved.calls {
+            let calls = record.calls.insert(Calls::new(u64::MAX));
+            rows.into_iter().for_each(|call| calls.push(call));
+        }
+        run.may_extend_batch = saved.may_extend_batch;
         (run.batch, run.asked, run.trace) = (saved.batch, saved.asked, saved.trace);
         (run.stop, run.seconds) = (saved.stop_reason, saved.seconds);
         Ok(run)
@@ -143,13 +174,14 @@ impl<O: SearchLoop<Fitness: Serialize + DeserializeOwned> + ?Sized> Run<O> {
 impl<F, C> Saved<F, C> {
     /// Returns the evaluation of the history's last row.
     fn check(&self, ones: Ones) -> Result<u64, StateError> {
-        let fits = |string: &Vec<u8>| {
-            string.len() == ones.n.div_ceil(8)
-                && bits::packed_ones(string).all(|position| (position as usize) < ones.n)
-                && ones.allows(bits::packed_ones(string).count())
-        };
+        let fits = |string: &Vec<u8>| ones.contains(string);
         let requested = self.batch.iter().map(|request| &request.x);
-        require([&self.x, &self.best_x].into_iter().chain(requested).all(fits), "string")?;
+        let called = self.calls.iter().flat_map(|calls| &calls.rows).map(|call| &call.x);
+        let mut strings = [&self.x, &self.best_x].into_iter().chain(requested).chain(called);
+        require(strings.all(fits), "string")?;
+        let are_whole =
+            |c: &SavedCalls<F>| c.skipped == 0 && c.rows.len() as u64 <= self.evaluations;
+        require(self.calls.as_ref().is_none_or(are_whole), "calls")?;
         let found_at: f64 = self.history.iter().map(|row| row.wait).sum();
         let counted = self.history.iter().all(|row| row.wait >= 1.0 && row.wait.fract() == 0.0)
             && found_at as u64 <= self.evaluations
@@ -159,7 +191,8 @@ impl<F, C> Saved<F, C> {
         require(counted, "history")?;
         let open = self.batch.iter().filter(|request| request.value.is_none()).count();
         let owed = if let Some(Asked::Rows(count)) = self.asked { count } else { 0 };
-        require(owed <= open && (self.batch.is_empty() || self.cache.is_some()), "batch")?;
+        let needs_cache = !self.batch.is_empty() && !matches!(self.search, SavedSearch::Guided(_));
+        require(owed <= open && (self.cache.is_some() || !needs_cache), "batch")?;
         require(self.seconds >= 0.0 && self.stop_reason != Some(Stop::Never), "time or reason")?;
         Ok(found_at as u64)
     }

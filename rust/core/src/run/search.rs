@@ -3,9 +3,11 @@
 use rand::{Rng, SeedableRng};
 
 use crate::algorithms::Algorithm;
+use crate::algorithms::guided::Guided;
 use crate::algorithms::iterated::Iterated;
 use crate::algorithms::published::Published;
 use crate::algorithms::published::elitist::Elitist;
+use crate::sampling::bits;
 use crate::sampling::mutation::Mutation;
 use crate::sampling::random::Generator;
 use crate::space::Ones;
@@ -14,6 +16,7 @@ use crate::space::Ones;
 pub enum Strategy<F> {
     Elitist(Box<Elitist>),
     Iterated(Box<Iterated<F>>),
+    Guided(Box<Guided<F>>),
 }
 
 #[derive(Clone)]
@@ -34,6 +37,9 @@ impl<F: Clone> Search<F> {
                 let range = (ones.least, ones.most);
                 Strategy::Iterated(Iterated::new(&x, range, generator.next_u64()).into())
             }
+            Algorithm::Guided { noisy } => {
+                Strategy::Guided(Guided::new(ones.n, noisy, generator.next_u64()).into())
+            }
         };
         Self { x, strategy }
     }
@@ -47,7 +53,24 @@ impl<F: Clone> Search<F> {
         match &self.strategy {
             Strategy::Elitist(elitist) => elitist.steps() > 0,
             Strategy::Iterated(iterated) => iterated.steps() > 0,
+            Strategy::Guided(guided) => guided.has_begun(),
         }
+    }
+
+    /// Before it has begun: applies `flips` to the initial string.
+    pub(super) fn move_start(&mut self, flips: &[u32]) {
+        bits::flip(&mut self.x, flips);
+        if let Strategy::Iterated(iterated) = &mut self.strategy {
+            iterated.move_start(flips);
+        }
+    }
+
+    pub fn is_guided(&self) -> bool {
+        matches!(self.strategy, Strategy::Guided(_))
+    }
+
+    pub fn is_noisy(&self) -> bool {
+        matches!(&self.strategy, Strategy::Guided(guided) if guided.is_noisy())
     }
 
     pub fn policy(&self) -> Option<&Published> {
@@ -64,6 +87,7 @@ impl<F: Clone> Search<F> {
         match &self.strategy {
             Strategy::Elitist(elitist) => elitist.propose(mutation),
             Strategy::Iterated(iterated) => mutation.prescribe(iterated.flips()),
+            Strategy::Guided(_) => mutation.prescribe(&[]),
         }
         mutation.all()
     }

@@ -27,7 +27,7 @@ pub fn flip(x: &mut [bool], positions: &[u32]) {
 /// `x` with `flips` applied, packed.
 pub fn pack_flipped(x: &[bool], flips: &[u32]) -> Vec<u8> {
     let mut bytes = pack(x);
-    flips.iter().for_each(|&position| bytes[position as usize / 8] ^= 0x80 >> (position % 8));
+    flip_packed(&mut bytes, flips);
     bytes
 }
 
@@ -50,4 +50,29 @@ pub fn pack(x: &[bool]) -> Vec<u8> {
 pub fn unpack(bytes: &[u8], n: usize) -> Option<Vec<bool>> {
     let bit = |i: usize| bytes[i / 8] >> (7 - i % 8) & 1 == 1;
     (bytes.len() == n.div_ceil(8)).then(|| (0..n).map(bit).collect())
+}
+
+/// The positions in which `x` differs from a packed string.
+pub fn flips_to(x: &[bool], packed: &[u8]) -> Vec<u32> {
+    differences(&pack(x), packed)
+}
+
+/// The positions in which two packed strings differ.
+pub fn differences(a: &[u8], b: &[u8]) -> Vec<u32> {
+    let difference: Vec<u8> = a.iter().zip(b).map(|(a, b)| a ^ b).collect();
+    packed_ones(&difference).collect()
+}
+
+/// The Hamming distance of two packed strings.
+pub fn distance(a: &[u8], b: &[u8]) -> u32 {
+    a.iter().zip(b).map(|(a, b)| (a ^ b).count_ones()).sum()
+}
+
+#[inline(always)]
+pub fn get(packed: &[u8], position: u32) -> bool {
+    packed[position as usize / 8] & 0x80 >> (position % 8) != 0
+}
+
+pub fn flip_packed(packed: &mut [u8], flips: &[u32]) {
+    flips.iter().for_each(|&position| packed[position as usize / 8] ^= 0x80 >> (position % 8));
 }

@@ -271,6 +271,7 @@ impl<'a, P: Skip> Simulation<'a, P> {
             waited: self.waited,
             archive: self.policy.archive(),
             trace: self.trace,
+            calls: None,
             stop: Some(stop),
             seconds: start.elapsed().as_secs_f64(),
         }

@@ -29,6 +29,13 @@ impl Ones {
         (self.least..=self.most).contains(&ones)
     }
 
+    /// Whether these bytes are an allowed string, packed.
+    pub fn contains(&self, packed: &[u8]) -> bool {
+        packed.len() == self.n.div_ceil(8)
+            && bits::packed_ones(packed).all(|position| (position as usize) < self.n)
+            && self.allows(bits::packed_ones(packed).count())
+    }
+
     /// How many such strings there are, exactly while they are few.
     pub fn strings(&self) -> f64 {
         let binomials = ScaledBinomials::new(self.n, 1.0);

@@ -1,13 +1,14 @@
 //! IteratedFlexEA, a search for good strings that only ever compares values.
 //!
-//! A round surveys a fresh string, climbs from it, and merges the outcome with those of earlier
-//! rounds. This file decides which stage comes next; docs/iterated.md says why.
+//! After a short opening, each round surveys a fresh string, climbs from it, and merges the outcome
+//! with those of earlier rounds. This file decides which stage comes next; docs/iterated.md says why.
 
 mod climb;
 mod likeness;
 mod merge;
 mod moves;
 mod neutral;
+mod opening;
 mod positions;
 mod probe;
 mod rounds;
@@ -25,6 +26,7 @@ use serde::{Deserialize, Serialize};
 use climb::Climb;
 use merge::Merge;
 use moves::Moves;
+use opening::{Opening, Outcome};
 use probe::Probe;
 use rounds::Rounds;
 use state::{MOST_STEPS, State};
@@ -53,6 +55,7 @@ enum Stage<F> {
     Climb(Climb<F>),
     Merge(Merge<F>),
     Probe(Probe),
+    Opening(Opening),
 }
 
 /// The whole state of the search, apart from the string that it stands on.
@@ -68,6 +71,8 @@ pub struct Iterated<F> {
     /// The positions that probes of the whole string pin, each in its turn.
     pins: Sweep,
     probing_steps: u64,
+    /// During the first survey, where the opening had led.
+    opened: Option<Outcome<F>>,
 }
 
 impl<F: Clone> Iterated<F> {
@@ -76,12 +81,17 @@ impl<F: Clone> Iterated<F> {
         let mut state = State::new(x, ones, seed);
         let pins = Sweep::new(x.len(), &mut state.stream);
         let (moves, rounds) = (Moves::new(&mut state), Rounds::new());
-        Self { state, stage: Stage::Start, moves, rounds, pins, probing_steps: 0 }
+        Self { state, stage: Stage::Start, moves, rounds, pins, probing_steps: 0, opened: None }
     }
 
     /// The number of values told so far.
     pub fn steps(&self) -> u64 {
         self.state.steps
+    }
+
+    /// Before the first value: the walk's string has had `flips` applied.
+    pub fn move_start(&mut self, flips: &[u32]) {
+        flips.iter().for_each(|&position| self.state.positions.flip(position));
     }
 
     /// The distinct positions in which the next string to evaluate differs from the walk's.
@@ -120,7 +130,7 @@ impl<F: Clone> Iterated<F> {
     pub fn check(&mut self, x: &[bool], ones: (usize, usize)) -> bool {
         let n = x.len();
         let stage_is_sound = match &self.stage {
-            Stage::Start => true,
+            Stage::Start | Stage::Opening(_) => true,
             Stage::Survey(survey) => survey.check(n),
             Stage::Climb(climb) => climb.check(self.state.steps),
             Stage::Merge(merge) => merge.check(n),
@@ -128,6 +138,7 @@ impl<F: Clone> Iterated<F> {
         };
         stage_is_sound
             && self.state.check(x, ones)
+            && self.opened.as_ref().is_none_or(|outcome| outcome.check(&self.state))
             && self.moves.check(n)
             && self.rounds.check(n)
             && self.pins.check(n)
@@ -138,6 +149,7 @@ impl<F: Clone> Iterated<F> {
     fn floor_of_any_stage(&self) -> Option<&F> {
         match &self.stage {
             Stage::Start => None,
+            Stage::Opening(_) => self.state.value.as_ref(),
             Stage::Survey(survey) => survey.floor(&self.state),
             Stage::Climb(climb) => climb.floor(),
             Stage::Merge(merge) => merge.floor(&self.state),
@@ -154,8 +166,12 @@ impl<F: Clone> Iterated<F> {
                 if !rounds.arrive(value, state, walk) {
                     return true;
                 }
-                *stage = Stage::Survey(Survey::new(state));
+                *stage = match state.steps {
+                    1 => Stage::Opening(Opening::new(state.n())),
+                    _ => Stage::Survey(Survey::new(state)),
+                };
             }
+            Stage::Opening(opening) => opening.tell(value, state, walk),
             Stage::Survey(survey) => survey.tell(value, &mut moves.likeness, state, walk),
             Stage::Climb(climb) => climb.tell(value, moves, state, walk),
             Stage::Merge(merge) => merge.tell(value, state, walk),
@@ -172,6 +188,7 @@ impl<F: Clone> Iterated<F> {
         let Self { state, stage, moves, .. } = self;
         match stage {
             Stage::Start => true,
+            Stage::Opening(opening) => opening.propose(state),
             Stage::Survey(survey) => survey.propose(state),
             Stage::Climb(climb) => climb.propose(moves, state, walk),
             Stage::Merge(merge) => merge.propose(state, walk),
@@ -184,7 +201,18 @@ impl<F: Clone> Iterated<F> {
         loop {
             let (moves, state) = (&mut self.moves, &mut self.state);
             self.stage = match &self.stage {
-                Stage::Survey(_) => Stage::Climb(Climb::new(moves, state)),
+                Stage::Opening(_) => {
+                    self.opened = Some(Outcome::leave(state, walk));
+                    Stage::Survey(Survey::new(state))
+                }
+                Stage::Survey(survey) => {
+                    if let Some(outcome) = self.opened.take() {
+                        outcome.return_if_better(state, walk);
+                    }
+                    let climb = Climb::new(moves, state);
+                    survey.ties.iter().for_each(|&position| moves.neutral.insert(position));
+                    Stage::Climb(climb)
+                }
                 Stage::Probe(_) if state.compare_with_mark(walk).is_lt() => {
                     state.return_to_mark(walk);
                     self.follow_outcome(walk)

@@ -69,7 +69,8 @@ impl Moves {
             Kind::Drift => self.neutral.can_drift(),
             _ => true,
         };
-        self.kind = self.shares.draw(is_open, period, &mut state.stream);
+        let flatness = self.neutral.count() as f64 / n as f64;
+        self.kind = self.shares.draw(is_open, period, flatness, &mut state.stream);
         let length = 1 + n / BITS_PER_BURST_STEP + period / PERIOD_PER_BURST_STEP;
         (self.burst_steps, self.burst_length) = (0, length.min(LONGEST_BURST) as u32);
     }

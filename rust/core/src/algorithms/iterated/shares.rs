@@ -59,7 +59,14 @@ impl Shares {
         }
     }
 
-    pub fn draw(&self, is_open: impl Fn(Kind) -> bool, period: u64, stream: &mut Stream) -> Kind {
+    /// `flatness` is the share of neutral positions. Where they abound, most single flips are wasted.
+    pub fn draw(
+        &self,
+        is_open: impl Fn(Kind) -> bool,
+        period: u64,
+        flatness: f64,
+        stream: &mut Stream,
+    ) -> Kind {
         let open = KINDS.map(|kind| f64::from(u8::from(is_open(kind))));
         let merits: [f64; COUNT] = array::from_fn(|k| {
             let rate = self.gains[k] / (self.tries[k] + PRESUMED_TRIES) + PRESUMED_RATE;
@@ -71,7 +78,8 @@ impl Shares {
         let mut total = 0.0;
         let thresholds: [f64; COUNT] = array::from_fn(|k| {
             let scale = if KINDS[k] == Kind::Flip { 1.0 } else { caution };
-            total += open[k] * scale * LOWER_BOUNDS[k] + per_merit * merits[k];
+            let extra = if KINDS[k] == Kind::Drift { flatness.powi(3) } else { 0.0 };
+            total += open[k] * scale * (LOWER_BOUNDS[k] + extra) + per_merit * merits[k];
             total
         });
         let drawn = total * f64::from(stream.word() as u32) / (1u64 << 32) as f64;

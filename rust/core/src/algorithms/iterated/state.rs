@@ -138,6 +138,13 @@ impl<F: Clone> State<F> {
         self.trail.drain(..).for_each(|position| self.positions.flip(position));
     }
 
+    /// Whether the limit on ones allows the marked string with these flips. Only for checking.
+    pub fn allows_from_mark(&self, flips: &[u32]) -> bool {
+        let mut positions = self.positions.clone();
+        self.trail.iter().for_each(|&position| positions.flip(position));
+        positions.surplus(flips).is_none()
+    }
+
     pub fn check(&mut self, x: &[bool], ones: (usize, usize)) -> bool {
         self.positions.check(x, ones)
             && are_distinct(&self.flips, x.len())

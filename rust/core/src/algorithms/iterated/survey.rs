@@ -29,6 +29,9 @@ pub struct Survey<F> {
     promising: Vec<u16>,
     /// The partner of all flips that the limit on ones forbids alone, so that they compare fairly.
     pivot: Option<u32>,
+    /// The positions whose flip made no difference.
+    #[serde(default)]
+    pub ties: Vec<u32>,
 }
 
 impl<F: Clone> Survey<F> {
@@ -40,6 +43,7 @@ impl<F: Clone> Survey<F> {
             ranking: Vec::new(),
             promising: Vec::new(),
             pivot: None,
+            ties: Vec::new(),
         }
     }
 
@@ -83,6 +87,9 @@ impl<F: Clone> Survey<F> {
                 state.keep(value, walk);
             }
             return;
+        }
+        if state.flips.len() == 1 && compare(&value, &state.value, walk).is_eq() {
+            self.ties.extend(&state.flips);
         }
         // Unlike the standard sorts, insertion cannot panic if a user's values are in no order.
         let Self { block, ranking, .. } = self;
@@ -133,7 +140,12 @@ impl<F: Clone> Survey<F> {
     }
 
     pub fn check(&self, n: usize) -> bool {
-        let mut positions = self.block.iter().map(|neighbour| neighbour.position).chain(self.pivot);
+        let mut positions = self
+            .block
+            .iter()
+            .map(|neighbour| neighbour.position)
+            .chain(self.pivot)
+            .chain(self.ties.iter().copied());
         let mut indices = self.ranking.iter().chain(&self.promising);
         self.sweep.check(n)
             && self.remaining <= n

@@ -1,9 +1,12 @@
 //! The third station: a new string gets its value.
 
+use std::time::Instant;
+
 use super::known::relieved;
 use super::record::Evaluated;
 use super::{Answer, Halt, Route};
 use crate::problems::objective::Objective;
+use crate::run::calls::Details;
 use crate::run::foresight::Foresight;
 use crate::sampling::mutation::Mutation;
 
@@ -25,7 +28,9 @@ impl<O: Objective + ?Sized, const PLAIN: bool> Route<'_, O, PLAIN> {
         mutation: &mut Mutation,
         floor: Option<&O::Fitness>,
     ) -> Answer<O> {
-        let mut value = match &mut self.source {
+        let is_kept = !PLAIN && self.stations.record.calls.is_some();
+        let mut details = Details::default();
+        let value = match &mut self.source {
             Source::Told(value) if !PLAIN => Some(value.take().ok_or(Halt::Unknown)?),
             Source::Foreseen(foresight) if !PLAIN => {
                 let is_accepted = foresight.request(x, mutation.drawn()).ok_or(Halt::Unknown)?;
@@ -34,18 +39,23 @@ impl<O: Objective + ?Sized, const PLAIN: bool> Route<'_, O, PLAIN> {
             }
             _ => {
                 self.measured = true;
-                self.objective.measure(x, mutation, floor).map_err(Halt::Failed)?
+                let (start, floor) = (is_kept.then(Instant::now), floor.filter(|_| !is_kept));
+                let value = self.objective.measure(x, mutation, floor).map_err(Halt::Failed)?;
+                details.seconds = start.map(|start| start.elapsed().as_secs_f32());
+                value
             }
         };
         let compare = |a: &_, b: &_| self.objective.compare(a, b).map_err(Halt::Failed);
-        match (&value, floor) {
-            (Some(new), Some(floor)) if compare(new, floor)?.is_lt() => value = None,
-            _ => {}
-        }
-        if let Some(value) = &value {
-            self.stations.record.book(Evaluated::Offspring(mutation.all()), value, compare)?;
-        } else {
-            self.stations.record.count_failures(1);
+        let failed = match (&value, floor) {
+            (Some(value), Some(floor)) => compare(value, floor)?.is_lt(),
+            _ => false,
+        };
+        match &value {
+            Some(value) if is_kept || !failed => {
+                let string = Evaluated::Offspring(x, mutation.all());
+                self.stations.record.book(string, value, details, compare)?;
+            }
+            _ => self.stations.record.count_failures(1),
         }
         if !PLAIN {
             if let Source::Function(left) = &mut self.source {
@@ -53,7 +63,7 @@ impl<O: Objective + ?Sized, const PLAIN: bool> Route<'_, O, PLAIN> {
             }
             self.current.idle = relieved(self.current.idle, x.len());
         }
-        Ok(value)
+        Ok(if failed { None } else { value })
     }
 
     /// Counts a failure, if the objective can tell at a glance that this one flip is one.

@@ -46,8 +46,8 @@ impl<O: Objective + ?Sized, const PLAIN: bool> Route<'_, O, PLAIN> {
         mutation: &mut Mutation,
         floor: Option<&O::Fitness>,
     ) -> Answer<O> {
-        let keeps = self.is_real() && !self.stations.known.forgets;
-        let Known { cache: Some(cache), forgets, .. } = &mut self.stations.known else {
+        let (is_real, forgets) = (self.is_real(), self.stations.known.forgets);
+        let Some(cache) = &mut self.stations.known.cache else {
             return self.evaluate(x, mutation, floor);
         };
         let key = self.current.key.flipped(mutation.all().iter().copied());
@@ -56,7 +56,7 @@ impl<O: Objective + ?Sized, const PLAIN: bool> Route<'_, O, PLAIN> {
         };
         if let Some(value) = cache.get(key) {
             let value = passes(self.objective, value).then(|| value.clone());
-            if *forgets {
+            if forgets && is_real {
                 cache.remove(key);
             }
             return self.idle(value);
@@ -68,7 +68,7 @@ impl<O: Objective + ?Sized, const PLAIN: bool> Route<'_, O, PLAIN> {
         }
         let Some(value) = self.evaluate(x, mutation, None)? else { return Ok(None) };
         let answer = passes(self.objective, &value).then(|| value.clone());
-        if let Some(cache) = self.stations.known.cache.as_mut().filter(|_| keeps) {
+        if let Some(cache) = self.stations.known.cache.as_mut().filter(|_| is_real && !forgets) {
             cache.insert(key, value);
         }
         Ok(answer)

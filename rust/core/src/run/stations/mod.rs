@@ -30,7 +30,7 @@ impl<F> Stations<F> {
     /// Whether every step of the search is an evaluation and nothing else.
     #[inline(always)]
     pub fn are_plain(&self) -> bool {
-        self.known.cache.is_none() && !self.space.is_limited()
+        self.known.cache.is_none() && !self.space.is_limited() && self.record.calls.is_none()
     }
 }
 

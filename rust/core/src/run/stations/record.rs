@@ -1,16 +1,18 @@
 //! The last station, and the one place where a value is booked: the count of evaluations, the
-//! best string and its history.
+//! best string and its history, and the calls.
 
 use std::cmp::Ordering;
 use std::sync::Arc;
 
+use crate::run::calls::{Call, Calls, Details};
 use crate::run::outcome::{History, Improvement, Recorded};
 use crate::sampling::bits;
 
 /// The string that a value belongs to.
+#[derive(Clone, Copy)]
 pub enum Evaluated<'a> {
-    /// By its flips from the current string.
-    Offspring(&'a [u32]),
+    /// The current string, and the flips from it.
+    Offspring(&'a [bool], &'a [u32]),
     /// With the number of flips that made it.
     Packed(&'a [u8], u32),
 }
@@ -32,32 +34,67 @@ pub struct Record<F> {
     pub found_at: u64,
     pub history: History<F>,
     pub best: Option<F>,
-    /// The true value, if `best` is a sum of deltas. It stays apart so that it steers nothing.
+    /// The true value, if `best` is a sum of deltas, or the latest estimate of a noisy mean.
+    /// It stays apart so that it steers nothing.
     pub confirmed: Option<F>,
     pub best_string: BestString,
+    pub calls: Option<Calls<F>>,
+    /// Whether single values are too noisy to tell the best string, so that `believe` does.
+    pub is_noisy: bool,
 }
 
 impl<F: Clone> Record<F> {
-    pub fn new(best_string: BestString) -> Self {
-        let history = History::default();
-        Self { evaluations: 0, found_at: 0, history, best: None, confirmed: None, best_string }
+    pub fn new(best_string: BestString, is_noisy: bool) -> Self {
+        let (history, best, confirmed, calls) = (History::default(), None, None, None);
+        Self { evaluations: 0, found_at: 0, history, best, confirmed, best_string, calls, is_noisy }
     }
 
-    /// Counts an evaluation, and says whether it gave a new best string. An error books nothing.
+    /// Counts an evaluation. An error books nothing.
     #[inline(always)]
     pub fn book<E>(
         &mut self,
         string: Evaluated,
         value: &F,
+        details: Details,
         compare: impl FnOnce(&F, &F) -> Result<Ordering, E>,
-    ) -> Result<bool, E> {
+    ) -> Result<(), E> {
         let ordering = self.best.as_ref().map(|best| compare(value, best)).transpose()?;
         self.evaluations += 1;
-        let is_best = ordering.is_none_or(Ordering::is_gt);
-        if is_best {
+        if self.calls.is_some() {
+            self.keep_call(string, value, details);
+        }
+        if ordering.is_none_or(|ordering| ordering.is_gt() && !self.is_noisy) {
             self.improve(string, value.clone());
         }
-        Ok(is_best)
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn keep_call(&mut self, string: Evaluated, value: &F, details: Details) {
+        let x = match string {
+            Evaluated::Offspring(x, flips) => bits::pack_flipped(x, flips),
+            Evaluated::Packed(x, _) => x.into(),
+        };
+        if let Some(calls) = &mut self.calls {
+            calls.push(Call { x, value: value.clone(), details });
+        }
+    }
+
+    /// How many more calls there is memory for.
+    #[inline]
+    pub fn room(&self) -> u64 {
+        let room = |calls: &Calls<F>| calls.capacity.saturating_sub(calls.count() as u64);
+        self.calls.as_ref().map_or(u64::MAX, room)
+    }
+
+    /// Under noise: this string now seems best, and to have this mean.
+    pub fn believe(&mut self, x: &[u8], mean: F) {
+        match &self.best_string {
+            BestString::Packed(before) if before != x && self.evaluations > self.found_at => {
+                self.improve(Evaluated::Packed(x, bits::distance(before, x)), mean);
+            }
+            _ => self.confirmed = Some(mean),
+        }
     }
 
     /// Counts evaluations that were cut short once they could not give the best string.
@@ -69,10 +106,10 @@ impl<F: Clone> Record<F> {
     fn improve(&mut self, string: Evaluated, value: F) {
         let (best_string, rate) = match (string, &self.best_string) {
             (Evaluated::Packed(x, rate), _) => (BestString::Packed(x.into()), rate),
-            (Evaluated::Offspring(flips), BestString::Current) => {
+            (Evaluated::Offspring(_, flips), BestString::Current) => {
                 (BestString::Current, flips.len() as u32)
             }
-            (Evaluated::Offspring(flips), _) => {
+            (Evaluated::Offspring(_, flips), _) => {
                 (BestString::Behind(flips.into()), flips.len() as u32)
             }
         };

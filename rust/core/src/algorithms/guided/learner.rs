@@ -1,0 +1,159 @@
+//! Keeping the model up with the samples, at a cost that does not grow with their number.
+
+use std::cmp::Ordering;
+
+use serde::{Deserialize, Serialize};
+
+use super::samples::{Sample, Samples};
+use crate::model::warp::{Scale, fit_best_warp};
+use crate::model::{Process, Weights};
+use crate::problems::objective::Objective;
+
+/// The model is built on so many samples, and takes later ones one by one until it is rebuilt.
+const WINDOW: usize = 176;
+const MOST_ADDED: usize = 16;
+/// A rebuild has a cubic cost. It waits for one more sample for each so many that the model has.
+const SAMPLES_PER_WAIT: usize = 48;
+/// For many values at once.
+const MOST_REBUILDS: usize = 10;
+const MOST_WAITING: usize = 4096;
+/// Under noise, a value counts as at most so many standard deviations off.
+const OUTLIER: f64 = 3.0;
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Learner<F> {
+    pub is_noisy: bool,
+    pub samples: Samples<F>,
+    weights: Weights,
+    /// How many of the near samples the model was built on.
+    built: usize,
+    /// This and the next follow from the fields above, bit for bit.
+    #[serde(skip)]
+    process: Option<Process>,
+    /// Under noise, the magnitude of the leader's mean.
+    #[serde(skip)]
+    pub estimate: Option<f64>,
+}
+
+impl<F: Clone> Learner<F> {
+    pub fn new(n: usize, is_noisy: bool) -> Self {
+        Self {
+            is_noisy,
+            samples: Samples::new(),
+            weights: Weights::new(n),
+            built: 0,
+            process: None,
+            estimate: None,
+        }
+    }
+
+    /// The weights stay.
+    pub fn forget_samples(&mut self) {
+        (self.samples, self.built, self.process) = (Samples::new(), 0, None);
+    }
+
+    pub fn leader(&self) -> Option<&Sample<F>> {
+        self.samples.near.get(self.samples.leader)
+    }
+
+    /// Returns how the value compares with the leader's.
+    pub fn add<O: Objective<Fitness = F> + ?Sized>(
+        &mut self,
+        sample: Sample<F>,
+        objective: &O,
+    ) -> Ordering {
+        let order = self
+            .leader()
+            .map_or(Ordering::Greater, |leader| compare(objective, &sample.value, &leader.value));
+        if order.is_ge() && (!self.is_noisy || self.built == 0) {
+            self.samples.leader = self.samples.near.len();
+        }
+        self.samples.near.push(sample);
+        if self.samples.near.len() > MOST_WAITING {
+            self.samples.choose_near(WINDOW, &self.weights.positions());
+            (self.built, self.process) = (0, None);
+        }
+        order
+    }
+
+    /// Fits the model to all samples so far.
+    pub fn update<O: Objective<Fitness = F> + ?Sized>(&mut self, objective: &O) {
+        if self.process.as_ref().map_or(0, Process::size) != self.samples.near.len() {
+            self.process = Some(self.catch_up(objective));
+        }
+    }
+
+    pub fn process(&self) -> Option<&Process> {
+        self.process.as_ref()
+    }
+
+    fn catch_up<O: Objective<Fitness = F> + ?Sized>(&mut self, objective: &O) -> Process {
+        let size = self.samples.near.len();
+        let added = size - self.built;
+        let mut process = if self.built == 0 || added > MOST_ADDED {
+            self.rebuild()
+        } else {
+            let mut process = self.process.take().unwrap_or_else(|| self.build());
+            self.samples.near[process.size()..].iter().for_each(|sample| process.push(&sample.x));
+            process
+        };
+        self.fit(&mut process, objective);
+        for _ in 0..MOST_REBUILDS.min(added / (1 + size.min(WINDOW) / SAMPLES_PER_WAIT)) {
+            self.weights.learn(&process.gradient());
+            process = self.rebuild();
+            self.fit(&mut process, objective);
+        }
+        process
+    }
+
+    fn rebuild(&mut self) -> Process {
+        self.samples.choose_near(WINDOW, &self.weights.positions());
+        self.built = self.samples.near.len();
+        self.build()
+    }
+
+    fn build(&self) -> Process {
+        let strings: Vec<_> = self.samples.near[..self.built].iter().map(|s| &s.x[..]).collect();
+        Process::new(&strings, &self.weights)
+    }
+
+    fn fit<O: Objective<Fitness = F> + ?Sized>(&mut self, process: &mut Process, objective: &O) {
+        let shares = self.samples.shares(|a, b| compare(objective, a, b));
+        let magnitudes: Vec<f64> =
+            self.samples.near.iter().map(|s| objective.magnitude(&s.value)).collect();
+        if !self.is_noisy {
+            return fit_best_warp(process, &shares, &magnitudes);
+        }
+        // A warp that is good for choosing may be biased, so the estimate has a fit of its own.
+        let means = Scale::of(&magnitudes).map(|scale| {
+            process.fit(&magnitudes.iter().map(|&m| scale.softened(m)).collect::<Vec<_>>());
+            process.temper_outliers(OUTLIER);
+            (0..shares.len()).map(|i| scale.magnitude(process.fitted(i).mean)).collect::<Vec<_>>()
+        });
+        fit_best_warp(process, &shares, &magnitudes);
+        process.temper_outliers(OUTLIER);
+        // A string with one lucky value has a high mean too, but an uncertain one.
+
+        let merit = |i: usize| match process.fitted(i) {
+            _ if magnitudes[i].is_infinite() => (magnitudes[i], i),
+            fitted => (fitted.mean - fitted.deviation, i),
+        };
+        let best = (0..shares.len()).map(merit).max_by(|a, b| a.0.total_cmp(&b.0));
+        let leader = best.map_or(0, |(_, i)| i);
+        self.samples.leader = leader;
+        self.estimate = means.filter(|_| magnitudes[leader].is_finite()).map(|means| means[leader]);
+    }
+
+    pub fn check(&self, n: usize, is_noisy: bool) -> bool {
+        let size = self.samples.near.len();
+        self.is_noisy == is_noisy
+            && self.weights.check(n)
+            && self.built <= size.min(WINDOW)
+            && self.samples.leader < size.max(1)
+    }
+}
+
+/// Each value was compared with an earlier one when it came in, so none is incomparable.
+pub fn compare<O: Objective + ?Sized>(objective: &O, a: &O::Fitness, b: &O::Fitness) -> Ordering {
+    objective.compare(a, b).unwrap_or(Ordering::Equal)
+}

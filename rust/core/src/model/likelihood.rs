@@ -1,0 +1,55 @@
+//! How the likelihood of the values changes with the weights.
+
+use super::matrix::{Matrix, add_scaled, dot, product, vectorized};
+use super::process::Process;
+use super::weights::Gradient;
+
+impl Process {
+    /// With α for the coefficients, each slope is half the sum of (α αᵀ / variance - K⁻¹) ∘ dK.
+    pub fn gradient(&self) -> Gradient {
+        let (size, alpha) = (self.size, &self.coefficients);
+        let mut terms = product::<_, 8>(&self.root, size, &self.root, |rows, columns| {
+            let first = rows.start.max(columns.start).min(size);
+            if columns.end > rows.start { first..size } else { 0..0 }
+        });
+        // For each pair, the slope in its distance, negated; and the sum of that for each string.
+        let (mut pairs, mut sums) = (Matrix::<f32>::zeros(size, size), vec![0.0; size]);
+        let (mut count, mut noise, mut squares) = (0.0, 0.0, vec![0.0; size]);
+        let ones = vec![1.0; size];
+        vectorized(
+            #[inline(always)]
+            || {
+                for i in 0..size {
+                    let (row, scaled) = (&mut terms[i][i..size], alpha[i] / self.variance);
+                    row.iter_mut()
+                        .zip(&alpha[i..])
+                        .for_each(|(cell, a)| *cell = scaled * a - *cell);
+                    noise += std::mem::take(&mut row[0]) / 2.0;
+                    row.iter_mut().zip(&self.kernel[i][i..]).for_each(|(cell, k)| *cell *= k);
+                    pairs[i][i..].iter_mut().zip(&*row).for_each(|(to, &from)| *to = from as f32);
+                    add_scaled(&mut sums[i..], 1.0, row);
+                    sums[i] += dot(row, &ones);
+                    let others = squares.iter_mut().zip(&self.counts[i..]);
+                    others.for_each(|(square, other)| *square = (self.counts[i] - other).powi(2));
+                    count -= dot(row, &squares);
+                }
+            },
+        );
+        // Two bits a and b differ by a + b - 2 a b.
+        let both = product::<_, 16>(&pairs, size, &self.by_string, |rows, _| 0..rows.end.min(size));
+        let mut positions = vec![0.0; self.weights.len()];
+        vectorized(
+            #[inline(always)]
+            || {
+                for (i, sum) in sums.iter().enumerate() {
+                    let cells = self.by_string[i].iter().zip(&both[i]);
+                    for (slope, (&bit, &both)) in positions.iter_mut().zip(cells) {
+                        *slope += f64::from(bit) * (2.0 * f64::from(both) - sum);
+                    }
+                }
+            },
+        );
+        positions.iter_mut().zip(&self.weights).for_each(|(slope, weight)| *slope *= weight);
+        Gradient { positions, count: count * self.count_weight, noise: noise * self.noise }
+    }
+}

@@ -1,0 +1,17 @@
+//! Regression on bit strings: a Gaussian process on a weighted Hamming distance.
+//!
+//! Two strings correlate by e^-d. Each position in which they differ adds its weight to d, and so
+//! does the squared difference of their numbers of ones, with a weight of its own.
+
+mod likelihood;
+mod matrix;
+mod point;
+mod process;
+#[cfg(test)]
+mod tests;
+pub mod warp;
+mod weights;
+
+pub use point::{Point, Prediction};
+pub use process::Process;
+pub use weights::Weights;

@@ -1,0 +1,198 @@
+//! The Gaussian process, conditioned on some strings and their values.
+
+use super::matrix::{Matrix, add_scaled, decay, dot, inverse_root, product, vectorized};
+use super::point::Prediction;
+use super::weights::Weights;
+use crate::sampling::bits;
+
+#[derive(Clone)]
+pub struct Process {
+    /// The first string, packed. Sums that start from it stay small, and so fit single floats.
+    pub(super) origin: Vec<u8>,
+    pub(super) size: usize,
+    /// For each string, 1 at the positions in which it differs from the origin.
+    pub(super) by_string: Matrix<f32>,
+    pub(super) by_position: Matrix<f32>,
+    /// For each string, its weighted distance from the origin, and its ones less the origin's.
+    pub(super) distances: Vec<f64>,
+    pub(super) counts: Vec<f64>,
+    pub(super) weights: Vec<f64>,
+    pub(super) count_weight: f64,
+    /// As a share of the variance.
+    pub(super) noise: f64,
+    /// The upper triangle of the kernel matrix K, whose diagonal includes the noise.
+    pub(super) kernel: Matrix<f64>,
+    /// The lower triangular R with Rᵀ R = K⁻¹, and its transpose.
+    pub(super) root: Matrix<f64>,
+    pub(super) root_by_column: Matrix<f64>,
+    pub(super) values: Vec<f64>,
+    /// K⁻¹ (values - mean).
+    pub(super) coefficients: Vec<f64>,
+    pub(super) mean: f64,
+    pub(super) variance: f64,
+}
+
+impl Process {
+    /// The strings are packed. `fit` gives them their values.
+    pub fn new(strings: &[&[u8]], weights: &Weights) -> Self {
+        let (size, origin) = (strings.len(), strings[0]);
+        let (count_weight, mut noise, weights) =
+            (weights.count(), weights.noise(), weights.positions());
+        let n = weights.len();
+        let mut by_string = Matrix::zeros(size, n);
+        (0..size).for_each(|i| mark_differences(origin, strings[i], &mut by_string[i]));
+        let by_position = by_string.transposed();
+        let mut weighted = by_position.clone();
+        for (position, &weight) in weights.iter().enumerate() {
+            weighted[position].iter_mut().for_each(|cell| *cell *= weight as f32);
+        }
+        let shared = product::<_, 16>(&weighted, size, &by_position, |rows, columns| {
+            0..if columns.end > rows.start && columns.start < size { n } else { 0 }
+        });
+        let distances: Vec<f64> = (0..size).map(|i| shared[i][i].into()).collect();
+        let ones = |x: &[u8]| f64::from(x.iter().map(|byte| byte.count_ones()).sum::<u32>());
+        let counts: Vec<f64> = strings.iter().map(|x| ones(x) - ones(origin)).collect();
+        let mut kernel = Matrix::zeros(size, size);
+        vectorized(
+            #[inline(always)]
+            || {
+                for i in 0..size {
+                    let others = distances[i..].iter().zip(&counts[i..]).zip(&shared[i][i..]);
+                    for (cell, ((distance, count), &shared)) in
+                        kernel[i][i..].iter_mut().zip(others)
+                    {
+                        let apart = distances[i] + distance - 2.0 * f64::from(shared);
+                        *cell = decay(apart + count_weight * (counts[i] - count).powi(2));
+                    }
+                }
+            },
+        );
+        // Enough noise makes any matrix positive definite.
+        let root = loop {
+            (0..size).for_each(|i| kernel[i][i] = 1.0 + noise);
+            match inverse_root(&kernel) {
+                Some(root) => break root,
+                None => noise *= 10.0,
+            }
+        };
+        Self {
+            origin: origin.into(),
+            size,
+            by_string,
+            by_position,
+            distances,
+            counts,
+            weights,
+            count_weight,
+            noise,
+            kernel,
+            root_by_column: root.transposed(),
+            root,
+            values: Vec::new(),
+            coefficients: vec![0.0; size],
+            mean: 0.0,
+            variance: 1.0,
+        }
+    }
+
+    /// Adds a string in quadratic time. Until the next `fit` it is taken to have the value that
+    /// the others predict, which only lowers the variance near it.
+    pub fn push(&mut self, x: &[u8]) {
+        let (last, point) = (self.size, self.point(x));
+        let (distance, count, correlations) =
+            (point.distances[0], point.count, point.correlations());
+        let mut row = vec![0.0; last + 1];
+        vectorized(
+            #[inline(always)]
+            || {
+                let mut unexplained = 1.0 + self.noise;
+                for i in 0..last {
+                    let white = dot(&self.root[i][..=i], &correlations);
+                    add_scaled(&mut row, -white, &self.root[i][..=i]);
+                    unexplained -= white * white;
+                }
+                row[last] = 1.0;
+                let scale = unexplained.max(self.noise).sqrt().recip();
+                row.iter_mut().for_each(|cell| *cell *= scale);
+            },
+        );
+        for square in [&mut self.kernel, &mut self.root, &mut self.root_by_column] {
+            square.make_room(last + 1, last + 1);
+        }
+        self.by_string.make_room(last + 1, 0);
+        self.by_position.make_room(0, last + 1);
+        self.root[last][..=last].copy_from_slice(&row);
+        (0..=last).for_each(|i| self.root_by_column[i][last] = row[i]);
+        (0..last).for_each(|i| self.kernel[i][last] = correlations[i]);
+        mark_differences(&self.origin, x, &mut self.by_string[last]);
+        for position in bits::differences(&self.origin, x) {
+            self.by_position[position as usize][last] = 1.0;
+        }
+        self.distances.push(distance);
+        self.counts.push(count);
+        self.coefficients.push(0.0);
+        self.size += 1;
+    }
+
+    pub fn size(&self) -> usize {
+        self.size
+    }
+
+    /// Takes a value for each string, and sets the mean and the variance to their likeliest.
+    pub fn fit(&mut self, values: &[f64]) {
+        let (size, ones) = (self.size, vec![1.0; self.size]);
+        let (mut white, mut level) = (ones.clone(), ones.clone());
+        vectorized(
+            #[inline(always)]
+            || {
+                for i in 0..size {
+                    let row = &self.root[i][..=i];
+                    (white[i], level[i]) = (dot(row, values), dot(row, &ones));
+                }
+                self.mean = dot(&white, &level) / dot(&level, &level);
+                add_scaled(&mut white, -self.mean, &level);
+                for i in 0..size {
+                    self.coefficients[i] = dot(&self.root_by_column[i][i..], &white[i..]);
+                }
+            },
+        );
+        self.variance = (dot(&white, &white) / size as f64).max(1e-12);
+        self.values = values.into();
+    }
+
+    /// A cell of the diagonal of K⁻¹.
+    fn precision(&self, i: usize) -> f64 {
+        let column = &self.root_by_column[i][i..self.size];
+        dot(column, column)
+    }
+
+    /// How far a value lies above what the others predict for it.
+    pub fn surprise(&self, i: usize) -> f64 {
+        self.coefficients[i] / self.precision(i)
+    }
+
+    /// Pulls each value to within so many standard deviations of what the others predict for it.
+    pub fn temper_outliers(&mut self, deviations: f64) {
+        let tempered = |i: usize| {
+            let (surprise, most) =
+                (self.surprise(i), deviations * (self.variance / self.precision(i)).sqrt());
+            self.values[i] - surprise + surprise.min(most).max(-most)
+        };
+        self.fit(&(0..self.size).map(tempered).collect::<Vec<_>>());
+    }
+
+    /// What the model makes of one of its own strings, without the noise.
+    pub fn fitted(&self, i: usize) -> Prediction {
+        let share = (1.0 - self.noise * self.precision(i)).max(0.0);
+        Prediction {
+            mean: self.values[i] - self.noise * self.coefficients[i],
+            deviation: (self.variance * self.noise * share).sqrt(),
+        }
+    }
+}
+
+fn mark_differences(a: &[u8], b: &[u8], row: &mut [f32]) {
+    for (cells, (a, b)) in row.as_chunks_mut::<8>().0.iter_mut().zip(a.iter().zip(b)) {
+        *cells = std::array::from_fn(|i| f32::from((a ^ b) >> (7 - i) & 1));
+    }
+}

@@ -1,0 +1,147 @@
+//! Each short cut against the textbook's formulas.
+
+use super::matrix::decay;
+use super::weights::Gradient;
+use super::{Process, Weights};
+use crate::sampling::bits;
+use crate::sampling::random::Stream;
+
+struct Case {
+    strings: Vec<Vec<u8>>,
+    values: Vec<f64>,
+    weights: Weights,
+}
+
+fn case(n: usize, size: usize) -> Case {
+    let mut stream = Stream::new(1);
+    let mut string = || bits::pack(&(0..n).map(|_| stream.below(3) == 0).collect::<Vec<_>>());
+    let strings = (0..size).map(|_| string()).collect();
+    let mut number = || stream.below(1000) as f64 / 100.0 - 4.0;
+    let mut weights = Weights::new(n);
+    for _ in 0..3 {
+        let positions = (0..n).map(|_| number()).collect();
+        weights.learn(&Gradient { positions, count: 5.0, noise: 5.0 });
+    }
+    Case { strings, values: (0..size).map(|_| number()).collect(), weights }
+}
+
+impl Case {
+    fn process(&self, built: usize) -> Process {
+        let strings: Vec<&[u8]> = self.strings.iter().map(|x| &x[..]).collect();
+        let mut process = Process::new(&strings[..built], &self.weights);
+        strings[built..].iter().for_each(|x| process.push(x));
+        process.fit(&self.values);
+        process
+    }
+
+    /// The weights of the positions, then that of the count, then the noise.
+    fn parameters(&self) -> Vec<f64> {
+        [self.weights.positions(), vec![self.weights.count(), self.weights.noise()]].concat()
+    }
+
+    fn correlations(&self, x: &[u8], parameters: &[f64]) -> Vec<f64> {
+        let ones = |x: &[u8]| bits::packed_ones(x).count() as f64;
+        let correlation = |y: &Vec<u8>| {
+            let apart: f64 = bits::differences(x, y).iter().map(|&p| parameters[p as usize]).sum();
+            (-apart - parameters[parameters.len() - 2] * (ones(x) - ones(y)).powi(2)).exp()
+        };
+        self.strings.iter().map(correlation).collect()
+    }
+
+    /// K⁻¹ `right` and ln det K, by Gauss-Jordan elimination.
+    fn solve(&self, right: &[f64], parameters: &[f64]) -> (Vec<f64>, f64) {
+        let (size, mut rows) = (right.len(), Vec::new());
+        for (i, x) in self.strings.iter().enumerate() {
+            rows.push([self.correlations(x, parameters), vec![right[i]]].concat());
+            rows[i][i] += parameters[parameters.len() - 1];
+        }
+        for i in 0..size {
+            let pivot = rows[i].clone();
+            for (_, row) in rows.iter_mut().enumerate().filter(|&(j, _)| j != i) {
+                let factor = row[i] / pivot[i];
+                row.iter_mut().zip(&pivot).for_each(|(cell, above)| *cell -= factor * above);
+            }
+        }
+        let solution = (0..size).map(|i| rows[i][size] / rows[i][i]).collect();
+        (solution, (0..size).map(|i| rows[i][i].ln()).sum())
+    }
+
+    /// The mean, the variance, the coefficients and the log likelihood.
+    fn fit(&self, parameters: &[f64]) -> (f64, f64, Vec<f64>, f64) {
+        let size = self.values.len();
+        let (level, _) = self.solve(&vec![1.0; size], parameters);
+        let mean = dot(&level, &self.values) / level.iter().sum::<f64>();
+        let centred: Vec<f64> = self.values.iter().map(|value| value - mean).collect();
+        let (coefficients, log_determinant) = self.solve(&centred, parameters);
+        let variance = dot(&coefficients, &centred) / size as f64;
+        (mean, variance, coefficients, -(size as f64 * variance.ln() + log_determinant) / 2.0)
+    }
+}
+
+fn dot(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
+}
+
+/// Distances are summed as single floats.
+fn assert_close(found: f64, expected: f64) {
+    assert!((found - expected).abs() < 1e-3 * (1.0 + expected.abs()), "{found} is not {expected}");
+}
+
+#[test]
+fn predictions_are_the_textbooks_whether_strings_are_built_in_or_pushed() {
+    for (n, size, built) in [(1, 3, 1), (13, 21, 21), (40, 37, 14), (300, 18, 15)] {
+        let case = case(n, size);
+        let (process, parameters) = (case.process(built), case.parameters());
+        let (mean, variance, coefficients, _) = case.fit(&parameters);
+        let point = process.point(&case.strings[2]);
+        let moves: Vec<Vec<u32>> = (0..n as u32).map(|position| vec![position]).collect();
+        let (predictions, means) = (point.predict(&moves), point.means_of_neighbours());
+        for (i, flips) in moves.iter().enumerate() {
+            let mut x = point.x.clone();
+            bits::flip_packed(&mut x, flips);
+            let correlations = case.correlations(&x, &parameters);
+            let explained = dot(&case.solve(&correlations, &parameters).0, &correlations);
+            assert_close(predictions[i].mean, mean + dot(&correlations, &coefficients));
+            assert_close(predictions[i].deviation, (variance * (1.0 - explained)).sqrt());
+            assert_close(means[i], predictions[i].mean);
+        }
+        let (own, fitted) = (point.predict(&[vec![]])[0], process.fitted(2));
+        assert_close(fitted.mean, own.mean);
+        assert_close(fitted.deviation, own.deviation);
+    }
+}
+
+#[test]
+fn the_gradient_is_that_of_the_likelihood() {
+    let case = case(19, 26);
+    let Gradient { positions, count, noise } = case.process(15).gradient();
+    for (i, slope) in positions.into_iter().chain([count, noise]).enumerate() {
+        let [below, above] = [-1e-5f64, 1e-5].map(|step| {
+            let mut parameters = case.parameters();
+            parameters[i] *= step.exp();
+            case.fit(&parameters).3
+        });
+        assert_close(slope, (above - below) / 2e-5);
+    }
+}
+
+#[test]
+fn decay_is_the_exponential() {
+    for x in (-100..3000).map(|hundredths| f64::from(hundredths) / 100.0) {
+        assert!((decay(x) * x.exp() - 1.0).abs() < 1e-12, "{x}");
+    }
+}
+
+#[test]
+fn vector_instructions_change_no_bit() {
+    let case = case(70, 45);
+    let all_results = || {
+        let process = case.process(40);
+        let point = process.point(&case.strings[7]);
+        let deviation = point.predict(&[vec![3, 60]])[0].deviation;
+        (process.gradient().positions, point.means_of_neighbours(), deviation)
+    };
+    let with_vectors = all_results();
+    super::matrix::IS_SCALAR.set(true);
+    assert_eq!(all_results(), with_vectors);
+}
