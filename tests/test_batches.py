@@ -210,7 +210,7 @@ def test_killing_a_run_with_a_cache_and_batches_at_random_moments(tmp_path):
         from concurrent.futures import ThreadPoolExecutor
         sys.path.insert(0, sys.argv[2])
         from support import rugged as function
-        flexea._runs.driver._SAVE_SECONDS, flexea._runs.driver._SAVE_SHARE = 0, 1e9
+        flexea._runs.saving._SECONDS, flexea._runs.saving._SHARE = 0, 1e9
         def rugged(x):
             time.sleep(0.002 * x[:3].sum())
             return function(x)

@@ -248,3 +248,17 @@ def test_version_3_opens(name):
         optimizer.tell([rugged(x) for x in optimizer.ask(3)])
     assert rows_of(optimizer.result.calls)[: len(stored.calls)] == rows_of(stored.calls)
     assert optimizer.result.fitness > stored.calls.fitness[worked].mean()
+
+
+@pytest.mark.parametrize(
+    "problem", [Problem(rugged, N), Problem(rugged, N, noisy=True), problems.Jump(N, 9)], ids=repr
+)
+def test_a_stored_run_is_told_what_it_lacks_and_loses_nothing(problem, tmp_path):
+    rows, tables = random_rows(60), []
+    for count, budget in [(5, 20), (5, 25), (60, 85)]:
+        optimizer = Optimizer(problem, GuidedFlexEA())
+        optimizer.tell([problem(x) for x in rows[:count]], x=rows[:count])
+        tables.append(rows_of(optimizer.run(budget=budget, checkpoint=tmp_path / "run").calls))
+    first, second, third = tables
+    assert (second[:20], third[:25], len(third)) == (first, second, 85)
+    assert [x for x, _ in third[:5] + third[25:80]] == list(map(tuple, rows))

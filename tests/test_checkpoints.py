@@ -203,7 +203,7 @@ def test_a_failed_write_keeps_the_old_file(path, monkeypatch):
 def test_killing_a_real_process_at_random_moments(path):
     code = """
         import sys, flexea
-        flexea._runs.driver._SAVE_SECONDS, flexea._runs.driver._SAVE_SHARE = 0, 1e9
+        flexea._runs.saving._SECONDS, flexea._runs.saving._SHARE = 0, 1e9
         flexea._runs.driver._SLICE_SECONDS = 1e-4
         flexea.solve(flexea.problems.Jump(300, 8), seed=1, checkpoint=sys.argv[1])
     """

@@ -86,11 +86,13 @@ def test_a_vectorized_call_blames_only_the_rows_that_fail_alone():
     assert len(calls) == 60 and np.array_equal(np.not_equal(calls.error, None), is_bad(calls.x))
 
 
-def test_a_function_that_never_works_is_a_bug():
+def test_a_function_that_never_works_is_a_bug(tmp_path):
+    options = {"on_error": "worst", "checkpoint": tmp_path / "run", **OPTIONS}
     function = Recorder(lambda x: {}[len(function.strings)])
     with pytest.raises(KeyError, match="1") as caught:
-        flexea.maximize(function, N, on_error="worst", **OPTIONS)
+        flexea.maximize(function, N, **options)
     assert len(function.strings) == 20 and tuple(caught.value.flexea_x) == function.strings[0]
+    assert set(flexea.maximize(Recorder(sum), N, **options).calls.error) == {None}
 
 
 @pytest.mark.parametrize("workers", [1, 2])
@@ -136,6 +138,13 @@ def test_a_time_limit_leaves_a_hanging_call_and_keeps_the_others(tmp_path):
         (tmp_path / "mended").touch()
         expected = flexea.solve(Problem(function, N), x0=[0] * N, seed=1, batch=4, budget=12)
         assert optimizer.run(budget=12, workers=workers, batch=4) == expected
+
+
+def test_a_time_limit_also_leaves_the_check_on_resuming(tmp_path):
+    stored = flexea.maximize(lambda x: 1, N, budget=5, checkpoint=tmp_path / "run")
+    options = {"time_limit": 0.2, "workers": Workers(1), "checkpoint": tmp_path / "run"}
+    result = flexea.maximize(lambda x: time.sleep(600), N, **options)
+    assert (result.stop_reason, result.history) == ("time_limit", stored.history)
 
 
 def test_ctrl_c_does_not_wait_for_a_hanging_call():

@@ -215,3 +215,20 @@ def test_a_lucky_first_value_does_not_meet_a_target():
 def test_version_3_of_an_experiment_opens():
     results = flexea.Results.load(SAMPLES / "experiment-3")
     assert [(each.algorithm, each.evaluations) for each in results] == [("GuidedFlexEA()", 30)] * 2
+
+
+def test_under_noise_failures_by_chance_do_not_lower_the_estimate():
+    errors = []
+    for seed in range(10):
+        dice, noisy = np.random.default_rng(seed), with_noise(sum, 1, 99 + seed)
+        flaky = lambda x: -math.inf if dice.random() < 0.2 else noisy(x)  # noqa: B023, E731
+        result = flexea.maximize(flaky, 8, noisy=True, budget=120, seed=seed)
+        errors.append(result.fitness - result.x.sum())
+    assert abs(np.mean(errors)) < 0.5 + 2 * np.std(errors) / math.sqrt(10)
+
+
+def test_under_noise_a_batch_is_distinct_even_in_a_small_space():
+    assert len(Optimizer(2, noisy=True).ask(10)) == 4
+    function = Recorder(lambda x: -math.inf if x[0] else 0)
+    flexea.maximize(function, 4, noisy=True, budget=100, batch=16, seed=1)
+    assert sum(x[0] for x in function.strings) == 8

@@ -1,7 +1,7 @@
 """Evaluating a run's batches: in this thread, on workers, or by a vectorized function."""
 
 import time
-from collections import Counter, deque
+from collections import deque
 from dataclasses import dataclass
 from typing import Any
 
@@ -28,6 +28,10 @@ _Reply = tuple[Any, float, str | None]
 
 def check_size(name: str, size: object, n: int) -> int:
     return checks.integer(name, size, 1, min(_MAX_SIZE, _MAX_BITS // n))
+
+
+class OutOfTime(BaseException):
+    """The time limit came during a call outside the run. It is no failure of the function."""
 
 
 @dataclass(eq=False)
@@ -93,7 +97,8 @@ class Batches:
         if not self._queue and (free > 0 if pool.asynchronous else not self._under_way):
             # A cluster may have grown.
             size = max(self._size, pool.size) if pool.asynchronous else self._size
-            requests = self._not_under_way(run.engine.requests(ends, size, seconds))
+            started = {x for task in self._under_way for x in task.strings}
+            requests = [r for r in run.engine.requests(ends, size, seconds) if r[1] not in started]
             share = (-(-len(requests) // free) or 1) if self._problem.vectorized else 1
             self._queue.extend(requests[i : i + share] for i in range(0, len(requests), share))
         while self._queue and len(self._under_way) < pool.capacity():
@@ -114,14 +119,15 @@ class Batches:
         while self._under_way and not self._pool.is_calling_thread and self.collect(run, 0):
             pass
 
-    def call_once(self, x: ArrayLike) -> Any:
+    def call_once(self, x: ArrayLike, deadline: float) -> Any:
         """Outside the run. On our own processes if there are any, which a crash may end."""
         strings = [checks.packed_bits("x", x, self._problem.n)]
         if not (self.wanted and self._pool.can_stop):
             return _core.normalise(self._problem._evaluate(strings)[0], "the fitness")
         self._pool.submit(None, _evaluate, (self._problem,), strings)
-        while not (ended := self._pool.collect(1)):
-            pass
+        while not (ended := self._pool.collect(0.05)):
+            if time.perf_counter() > deadline:
+                raise OutOfTime
         if ended[0].error is not None:
             raise ended[0].error
         return _core.normalise(ended[0].value[0][0], "the fitness")
@@ -131,16 +137,6 @@ class Batches:
         self._under_way.clear()
         if self._opened is not None:
             self._opened.close()
-
-    def _not_under_way(self, requests: list[_Request]) -> list[_Request]:
-        """Under noise, a string may be wanted several times."""
-        started = Counter(x for task in self._under_way for x in task.strings)
-        new = []
-        for request in requests:
-            started[request[1]] -= 1
-            if started[request[1]] < 0:
-                new.append(request)
-        return new
 
     def _settle(self, run: Run, ended: Ended) -> None:
         task: _Task = ended.ticket
@@ -174,9 +170,8 @@ class Batches:
         attach_string(error, [x for _, x in requests], self._problem)
         if self._failures is None:
             return self._end_with(error)
-        worst = self._problem._worst
-        self._book(run, requests, [(worst, seconds, self._failures.note(error))])
-        self._has_worked = self._has_worked or run.result().fitness != worst
+        self._book(run, requests, [(self._problem._worst, seconds, self._failures.note(error))])
+        self._has_worked = self._has_worked or run.has_a_value
         if not self._has_worked:
             self._end_with(self._failures.error_if_too_many())
 

@@ -19,6 +19,7 @@ class Failures:
 
     def __init__(self) -> None:
         self.count = 0
+        self.point_to_a_bug = False
         self._first: BaseException | None = None
 
     def note(self, error: BaseException) -> str:
@@ -33,7 +34,9 @@ class Failures:
         if self._first is None or self.count < _MOST_AT_START:
             return None
         note = f"The first {_MOST_AT_START} calls all failed, which points to a bug. This was one."
-        add_note(self._first, note)
+        if not self.point_to_a_bug:
+            add_note(self._first, note)
+        self.point_to_a_bug = True
         return self._first
 
     def warn(self) -> None:

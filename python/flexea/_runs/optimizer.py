@@ -1,6 +1,8 @@
 """A run that the caller holds: continue it, drive it by hand, save it."""
 
+import dataclasses
 import threading
+import time
 import warnings
 from collections.abc import Callable
 from functools import partial
@@ -10,22 +12,22 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .. import _core
 from .._algorithms import Algorithm, GuidedFlexEA, algorithm_or_default
 from .._base import checks
 from .._workers import Workers
 from ..problems._base import BaseProblem, Direction, ToldProblem
 from ..problems._builtin import BuiltinProblem
 from ..problems._ioh import as_problem
-from . import arguments
-from .batches import Batches, check_size
+from . import arguments, resuming
+from .batches import Batches, OutOfTime, check_size
 from .checkpoint import Checkpoint
 from .driver import drive
 from .failures import Failures, advise
 from .limits import Limits
 from .options import RunOptions, StartOptions, StrPath, completed, shows
-from .result import Result, StopReason, attach
+from .result import Result, StopReason
 from .run import Run
-from .verify import change_since
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -69,12 +71,15 @@ class Optimizer:
         seed, trace = checks.seed(options["seed"]), checks.flag("trace", options["trace"])
         self._hold(Run.start(problem, algorithm, seed, start, trace, cache))
         self._seed_is_drawn, self._cache, self._record = options["seed"] is None, cache, record
+        self._told = []
         if record or (record is None and isinstance(algorithm, GuidedFlexEA)):
             self._run.keep_calls()
 
     def _hold(self, run: Run) -> None:
         self._run = run
         self._seed_is_drawn, self._cache, self._record = False, None, None
+        # The calls that were told with their strings, until the run begins.
+        self._told: list[tuple[bytes, Any]] | None = None
         # Unpickling only reads, so the function is checked when the run goes on.
         self._is_unverified = False
         # While run() is active, holds a list with its thread. setdefault claims it atomically.
@@ -107,25 +112,41 @@ class Optimizer:
             )
         limits = Limits.check(problem, options, options["on_improvement"])
         goes_on = checks.choice("on_error", options["on_error"], "raise", "worst") == "worst"
-        if isinstance(workers, Workers) and workers.asynchronous and self._cache is False:
+        is_asynchronous = isinstance(workers, Workers) and workers.asynchronous
+        if is_asynchronous and self._cache is False:
             raise ValueError("asynchronous workers need the cache; leave out cache=False")
         failures = Failures() if goes_on and not isinstance(problem, BuiltinProblem) else None
         # The function may change the directory.
         path = None if options["checkpoint"] is None else Path(options["checkpoint"]).absolute()
         verify = checks.flag("verify", options["verify"])
         batches = Batches(problem, workers, options["executor"], options["batch"], failures)
-        check = partial(_verify, call=batches.call_once, may_fail=goes_on) if verify else None
+        deadline = time.perf_counter() + limits.seconds
+        call = partial(batches.call_once, deadline=deadline)
+        check = partial(resuming.refuse_other_function, call=call, may_fail=goes_on)
+        before = None
         try:
-            self._get_ready(path, check)
-            if goes_on and self._record is None:
+            self._get_ready(path, check if verify else None)
+            run = self._run
+            if run.engine.calls is not None or (goes_on and self._record is None):
                 arguments.check_room(problem, limits.budget or 0)
-                self._run.keep_calls()
-            if self._run.engine.calls is not None:
-                arguments.check_room(problem, limits.budget or 0)
-            result = drive(self._run, limits, options["progress"], path, batches)
+                run.keep_calls()
+            if is_asynchronous:
+                run.engine.set_cache(True)
+            if failures and not run.has_a_value:
+                before = run.checkpoint()
+            limits = dataclasses.replace(limits, seconds=deadline - time.perf_counter())
+            result = drive(run, limits, options["progress"], path, batches)
+        except OutOfTime as error:
+            stored: Result = vars(error)["flexea_result"]
+            return dataclasses.replace(stored, stop_reason=StopReason.TIME_LIMIT)
         except Exception as error:
             if not goes_on:
                 advise(error)
+            elif before and failures and failures.point_to_a_bug and not self._run.has_a_value:
+                # Once the bug is mended, those strings must not stay failures.
+                self._run = Run.resume(before, problem)
+                if path is not None:
+                    before.write(path)
             raise
         finally:
             batches.close()
@@ -140,7 +161,7 @@ class Optimizer:
             self._catch_up(path, check)
         if self._is_unverified and check:
             check(self._run, "in this pickle")
-        self._is_unverified = False
+        self._is_unverified, self._told = False, None
         if self._run.evaluator is not self._run.problem:
             self._run = Run.resume(self._run.checkpoint(), self._run.problem)
 
@@ -153,6 +174,7 @@ class Optimizer:
         run = self._run
         if self._claim or type(run.evaluator) is not ToldProblem:
             run = self._ready_to_be_told()
+        self._told = None
         if count is not None:
             strings = run.engine.ask_rows(check_size("count", count, run.problem.n))
             return checks.unpacked_rows(strings, run.problem.n, run.problem._dtype)
@@ -177,17 +199,15 @@ class Optimizer:
             run = self._ready_to_be_told()
         if x is None:
             return run.engine.tell(value, checks.values)
-        calls = [(x, (told, None, None)) for x, told in arguments.told(value, x, run.problem)]
-        if (kept := run.engine.calls) is not None:
-            arguments.check_room(run.problem, kept + len(calls))
-        if calls:
-            run.engine.tell_calls(calls, run.origin is None)
+        calls = arguments.told(value, x, run.problem)
+        _tell(run, calls)
+        if self._told is not None:
+            self._told += [(x, _core.normalise(told, "a value")) for x, told in calls]
 
     def _ready_to_be_told(self) -> Run:
         if self._claim:
             raise self._busy()
-        if isinstance(self._run.evaluator, BuiltinProblem):
-            self._run = Run.resume(self._run.checkpoint(), self._run.problem, told=True)
+        self._run = _told_form(self._run)
         return self._run
 
     @property
@@ -233,7 +253,7 @@ class Optimizer:
         given = None if problem is None else as_problem(problem)
         run = Run.open(Checkpoint.read(Path(path)), given, path)
         if checks.flag("verify", verify):
-            _verify(run, path)
+            resuming.refuse_other_function(run, path)
         optimizer = cls.__new__(cls)
         optimizer._hold(run)
         return optimizer
@@ -251,7 +271,7 @@ class Optimizer:
         """A run of its own, on the very same problem."""
         duplicate = type(self).__new__(type(self))
         duplicate._hold(Run.resume(self._readable().checkpoint(), self._run.problem))
-        duplicate._is_unverified = self._is_unverified
+        duplicate._is_unverified, duplicate._record = self._is_unverified, self._record
         return duplicate
 
     __deepcopy__ = __copy__
@@ -260,38 +280,27 @@ class Optimizer:
         return f"Optimizer({self._run.problem._identity.name}, {self._run.algorithm})"
 
     def _catch_up(self, path: Path, check: _Check | None) -> None:
-        """Takes over the run in the file, unless this one is the same run further on."""
+        """Takes over the run in the file, unless this one is the same run further on.
+
+        What was told to a run that has not begun is told to that one.
+        """
         ours, stored = self._run, Run.open(Checkpoint.read(path), self._run.problem, path)
-        here, there = ours.result(), stored.result()
-        any_seed = self._seed_is_drawn and here.evaluations == 0
-        for what, differs, theirs in [
-            ("algorithm", stored.algorithm != ours.algorithm, f" ({stored.algorithm})"),
-            ("seed", stored.seed != ours.seed and not any_seed, f" ({stored.seed})"),
-            ("x0", ours.origin not in (None, stored.origin), ""),
-        ]:
-            if differs:
-                raise ValueError(
-                    f"the checkpoint {path} holds a run with a different {what}{theirs}; "
-                    "pass the same one to resume it, or use another path"
-                )
-        if here.archive_trace is not None and there.archive_trace is None:
-            raise ValueError(
-                f"the checkpoint {path} holds a run made without trace=True (--plot-kind "
-                "archive); leave that out to resume it, or use another path"
-            )
-        if self._record and there.calls is None:
-            raise ValueError(
-                f"the checkpoint {path} holds a run made without record=True (--calls); "
-                "leave that out to resume it, or use another path"
-            )
-        if (there.evaluations, stored.engine.asked) < (here.evaluations, ours.engine.asked):
+        here, there, told = ours.result(), stored.result(), self._told or []
+        is_new = here.evaluations == len(told)
+        any_seed = self._seed_is_drawn and is_new
+        resuming.refuse_other_run(ours, stored, path, any_seed=any_seed, record=bool(self._record))
+        is_ahead = (here.evaluations, ours.engine.asked) > (there.evaluations, stored.engine.asked)
+        if is_ahead and not told:
             return
         if check and (there.evaluations, there.fitness) != (here.evaluations, here.fitness):
             check(stored, path)
             self._is_unverified = False
         if self._cache is not None:
             stored.engine.set_cache(self._cache)
-        self._run = stored
+        news, self._run = resuming.news(stored, told, path), stored
+        if news:
+            self._run = _told_form(stored)
+            _tell(self._run, news)
 
     def _readable(self) -> Run:
         if self._claim.get(None, [threading.get_ident()]) != [threading.get_ident()]:
@@ -306,19 +315,13 @@ class Optimizer:
         )
 
 
-def _verify(
-    run: Run, source: object, call: Callable[[Any], Any] | None = None, may_fail: bool = False
-) -> None:
-    stored = run.result()
-    try:
-        change = change_since(stored, run.problem, call)
-    except BaseException as error:
-        if may_fail and isinstance(error, Exception):
-            return
-        attach(error, stored)
-        raise
-    if change:
-        raise ValueError(
-            f"the checkpoint {source} belongs to a different problem, as {change}; "
-            "restore the function or use another path"
-        )
+def _told_form(run: Run) -> Run:
+    is_built_in = isinstance(run.evaluator, BuiltinProblem)
+    return Run.resume(run.checkpoint(), run.problem, told=True) if is_built_in else run
+
+
+def _tell(run: Run, calls: list[tuple[bytes, Any]]) -> None:
+    if (kept := run.engine.calls) is not None:
+        arguments.check_room(run.problem, kept + len(calls))
+    if calls:
+        run.engine.tell_calls([(x, (value, None, None)) for x, value in calls], run.origin is None)

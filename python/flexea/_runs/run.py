@@ -73,6 +73,11 @@ class Run:
         except encoding.DAMAGE as error:
             raise damaged(source, error) from None
 
+    @property
+    def has_a_value(self) -> bool:
+        """Other than that of a failure."""
+        return self.result().fitness not in (None, self.problem._worst)
+
     def keep_calls(self) -> None:
         self.engine.keep_calls(most_calls(self.problem.n))
 

@@ -139,6 +139,10 @@ impl Engine {
         Ok(())
     }
 
+    fn knows(&self, x: &[u8]) -> PyResult<bool> {
+        Ok(with_run!(&*self.lock()?, run => run.knows(x)))
+    }
+
     /// The string on which the function has just failed.
     fn take_failed<'py>(&self, py: Python<'py>) -> PyResult<Option<Bound<'py, PyBytes>>> {
         Ok(with_run!(&mut *self.lock()?, run => run.failed_on.take()).map(|x| PyBytes::new(py, &x)))

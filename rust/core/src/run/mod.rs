@@ -107,6 +107,11 @@ impl<O: SearchLoop + ?Sized> Run<O> {
         self.stations.record.calls.as_ref()
     }
 
+    /// Whether the cache has this packed string.
+    pub fn knows(&self, x: &[u8]) -> bool {
+        self.stations.known.cache.as_ref().is_some_and(|cache| cache.get(Key::of(x)).is_some())
+    }
+
     fn start_cache(&mut self) {
         if self.stations.known.cache.is_none() && !self.search.is_noisy() {
             self.adopt(Cache::default());

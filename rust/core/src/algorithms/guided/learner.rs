@@ -124,12 +124,7 @@ impl<F: Clone> Learner<F> {
         if !self.is_noisy {
             return fit_best_warp(process, &shares, &magnitudes);
         }
-        // A warp that is good for choosing may be biased, so the estimate has a fit of its own.
-        let means = Scale::of(&magnitudes).map(|scale| {
-            process.fit(&magnitudes.iter().map(|&m| scale.softened(m)).collect::<Vec<_>>());
-            process.temper_outliers(OUTLIER);
-            (0..shares.len()).map(|i| scale.magnitude(process.fitted(i).mean)).collect::<Vec<_>>()
-        });
+        let means = self.means(process, &magnitudes);
         fit_best_warp(process, &shares, &magnitudes);
         process.temper_outliers(OUTLIER);
         // A string with one lucky value has a high mean too, but an uncertain one.
@@ -141,7 +136,23 @@ impl<F: Clone> Learner<F> {
         let best = (0..shares.len()).map(merit).max_by(|a, b| a.0.total_cmp(&b.0));
         let leader = best.map_or(0, |(_, i)| i);
         self.samples.leader = leader;
-        self.estimate = means.filter(|_| magnitudes[leader].is_finite()).map(|means| means[leader]);
+        self.estimate = means.into_iter().find(|&(i, _)| i == leader).map(|(_, mean)| mean);
+    }
+
+    /// Estimates for the samples with a finite value. A warp that is good for choosing may be
+    /// biased, and so would be a mean with failures in it, so these have a fit of their own.
+    fn means(&self, of_all: &mut Process, magnitudes: &[f64]) -> Vec<(usize, f64)> {
+        let Some(scale) = Scale::of(magnitudes) else { return Vec::new() };
+        let finite: Vec<usize> =
+            (0..magnitudes.len()).filter(|&i| magnitudes[i].is_finite()).collect();
+        let strings: Vec<_> = finite.iter().map(|&i| &self.samples.near[i].x[..]).collect();
+        let mut own =
+            (finite.len() < magnitudes.len()).then(|| Process::new(&strings, &self.weights));
+        let process = own.as_mut().unwrap_or(of_all);
+        process.fit(&finite.iter().map(|&i| scale.softened(magnitudes[i])).collect::<Vec<_>>());
+        process.temper_outliers(OUTLIER);
+        let means = (0..finite.len()).map(|i| scale.magnitude(process.fitted(i).mean));
+        finite.iter().copied().zip(means).collect()
     }
 
     pub fn check(&self, n: usize, is_noisy: bool) -> bool {

@@ -97,7 +97,8 @@ impl<F: Clone> Guided<F> {
         Some((x, mean.unwrap_or_else(|| value.clone())))
     }
 
-    /// Strings with their distances from the leader; none if `interrupted`, which changes nothing.
+    /// Distinct strings with their distances from the leader. None if `interrupted`, and then the
+    /// next call is as this one would have been.
     pub fn propose<O: Objective<Fitness = F> + ?Sized>(
         &mut self,
         order: Order,
@@ -146,13 +147,17 @@ impl<F: Clone> Guided<F> {
                 }
                 draws::wander(&mut x, space, &mut stream);
             }
+            // A run cannot do with no string at all, even if every one has failed.
+            if !is_wanted(&x) && !taken.is_empty() {
+                break;
+            }
             ahead.iter_mut().for_each(|ahead| ahead.waiting.push(x.clone()));
             taken.insert(x.clone());
             let distance = bits::distance(leader, &x);
             proposals.push((x, distance));
         }
         (self.stream, self.has_begun) = (stream, true);
-        self.stalled = self.stalled.saturating_add(order.count as u32);
+        self.stalled = self.stalled.saturating_add(proposals.len() as u32);
         proposals
     }
 
