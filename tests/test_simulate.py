@@ -24,6 +24,16 @@ def skipping(problem, algorithm, runs, budget=None):
         yield NativeResults(outcomes, [seed], problem, algorithm, budget, True)[0]
 
 
+def skipping_runtimes(problem, algorithm, runs):
+    """Only their evaluations, which spares making a result of each."""
+    instance, policy = problem._source(), algorithm._prepare(problem.n)
+    reports = (
+        _core.simulate(instance, policy, seed, math.inf, None, False, True)[0].get(0)
+        for seed in range(runs)
+    )
+    return [report["found_at"] + report["waited"] for report in reports]
+
+
 def assert_alike(first, second, *features):
     for feature in features:
         a, b = ([feature(result) for result in results] for results in (first, second))
@@ -34,13 +44,13 @@ def assert_alike(first, second, *features):
 def test_skipping_has_the_exact_mean_runtimes(values, lower, counts, repeat, once):
     for reset, expected in [("repeat", repeat), ("once", once)]:
         algorithm = FlexEA(lower_bounds=lower, count_bounds=counts, reset=reset)
-        runs = skipping(problems.Unitation(values), algorithm, 4000 if expected > 1000 else 40_000)
-        assert_mean([result.evaluations for result in runs], expected)
+        runs = 4000 if expected > 1000 else 40_000
+        assert_mean(skipping_runtimes(problems.Unitation(values), algorithm, runs), expected)
 
 
 @pytest.mark.parametrize(("problem", "algorithm", "expected"), RIVALS_FROM_RANDOM, ids=repr)
 def test_skipping_has_the_static_rivals_means(problem, algorithm, expected):
-    assert_mean([result.evaluations for result in skipping(problem, algorithm, 3000)], expected)
+    assert_mean(skipping_runtimes(problem, algorithm, 3000), expected)
 
 
 @pytest.mark.parametrize(("algorithm", "expected"), RIVALS_FROM_17_ONES, ids=repr)
