@@ -60,6 +60,6 @@ def test_the_paper_is_reproduced_in_quick_mode(tmp_path):
         sorted(path.name for path in (folder / "figures").iterdir())
         for folder in (tmp_path, ROOT / "docs")
     )
-    assert sorted([*made, "arena.png"]) == published
+    assert sorted([*made, "arena.png", "scarce.png"]) == published
     assert "| 6 | 200 |" in (page := (tmp_path / "paper.md").read_text(encoding="utf-8"))
     assert "| 6 | 5,000 |" not in page
