@@ -71,7 +71,7 @@ class Optimizer:
         seed, trace = checks.seed(options["seed"]), checks.flag("trace", options["trace"])
         self._hold(Run.start(problem, algorithm, seed, start, trace, cache))
         self._seed_is_drawn, self._cache, self._record = options["seed"] is None, cache, record
-        self._told = []
+        self._told: list[tuple[bytes, Any]] | None = []
         if record or (record is None and isinstance(algorithm, GuidedFlexEA)):
             self._run.keep_calls()
 
@@ -79,7 +79,7 @@ class Optimizer:
         self._run = run
         self._seed_is_drawn, self._cache, self._record = False, None, None
         # The calls that were told with their strings, until the run begins.
-        self._told: list[tuple[bytes, Any]] | None = None
+        self._told = None
         # Unpickling only reads, so the function is checked when the run goes on.
         self._is_unverified = False
         # While run() is active, holds a list with its thread. setdefault claims it atomically.
