@@ -86,9 +86,14 @@ class Batches:
         return bool(self._under_way)
 
     @property
+    def can_stop(self) -> bool:
+        """Whether its calls are made on our own processes."""
+        return self.wanted and self._pool.can_stop
+
+    @property
     def can_be_left(self) -> bool:
         """Whether the calls under way end when this is closed, or will never begin."""
-        return self.wanted and (self._pool.can_stop or not self._pool.has_workers)
+        return self.can_stop or (self.wanted and not self._pool.has_workers)
 
     def start_calls(self, run: Run, ends: tuple[int, int, Any, Any], seconds: float) -> None:
         """Choosing their strings may take `seconds`."""
@@ -120,10 +125,8 @@ class Batches:
             pass
 
     def call_once(self, x: ArrayLike, deadline: float) -> Any:
-        """Outside the run. On our own processes if there are any, which a crash may end."""
+        """On a worker, outside the run."""
         strings = [checks.packed_bits("x", x, self._problem.n)]
-        if not (self.wanted and self._pool.can_stop):
-            return _core.normalise(self._problem._evaluate(strings)[0], "the fitness")
         self._pool.submit(None, _evaluate, (self._problem,), strings)
         while not (ended := self._pool.collect(0.05)):
             if time.perf_counter() > deadline:

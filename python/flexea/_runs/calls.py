@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from .. import _core
 from .._base import checks
 from .._base.tables import write_csv
-from ..problems._base import BaseProblem
+from ..problems._base import BaseProblem, worst_value
 
 if TYPE_CHECKING:
     import pandas
@@ -78,7 +78,7 @@ class Calls:
     def best(self, k: int) -> "Calls":
         """The best call of each of the k best distinct strings, best first. Failures come last."""
         k, columns, direction = checks.integer("k", k, 0), self._columns, self._layout[2]
-        worst = -math.inf if direction == "max" else math.inf
+        worst = worst_value(direction)
 
         def rank(row: int) -> tuple[Any, ...]:
             # The worst infinity may stand beside tuples.

@@ -121,7 +121,8 @@ class Optimizer:
         verify = checks.flag("verify", options["verify"])
         batches = Batches(problem, workers, options["executor"], options["batch"], failures)
         deadline = time.perf_counter() + limits.seconds
-        call = partial(batches.call_once, deadline=deadline)
+        # On our own processes, the check can crash or overrun without ending this one.
+        call = partial(batches.call_once, deadline=deadline) if batches.can_stop else None
         check = partial(resuming.refuse_other_function, call=call, may_fail=goes_on)
         before = None
         try:

@@ -53,9 +53,10 @@ class Run:
             state = scores.with_scores(state, evaluator)
         prepared, ones = stored.algorithm._prepare(problem.n, problem.noisy), stored.problem.ones
         engine = _core.Engine.restore(prepared, evaluator._source(), ones, state)
+        run = cls(problem, stored.algorithm, stored.seed, stored.origin, engine, evaluator)
         if engine.calls is not None:
-            engine.keep_calls(most_calls(problem.n))
-        return cls(problem, stored.algorithm, stored.seed, stored.origin, engine, evaluator)
+            run.keep_calls()
+        return run
 
     @classmethod
     def open(cls, stored: Checkpoint, problem: BaseProblem | None, source: object) -> "Run":

@@ -65,8 +65,7 @@ class BaseProblem(ABC):
 
     @property
     def _worst(self) -> float:
-        """The value of a call that fails."""
-        return -math.inf if self.direction == "max" else math.inf
+        return worst_value(self.direction)
 
     def _evaluate(self, strings: Sequence[bytes]) -> list[Any]:
         """The values of packed strings, in the core's terms."""
@@ -117,6 +116,11 @@ class ToldProblem(BaseProblem):
     def _source(self) -> _core.Fitness:
         minimise, dtype = self.direction == "min", with_one(self._dtype)
         return _core.Fitness(self.n, minimise, self.noisy, None, None, False, dtype)
+
+
+def worst_value(direction: str) -> float:
+    """That of a call that fails."""
+    return -math.inf if direction == "max" else math.inf
 
 
 def with_one(dtype: np.dtype[Any]) -> tuple[np.dtype[Any], int]:
