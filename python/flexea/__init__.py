@@ -24,6 +24,8 @@ from ._runs.solve import maximize, minimize, solve
 from ._workers import Workers
 from .problems._compiled import compiled, compiled_delta
 from .problems._function import Problem
+from .problems._parts import Ordered, Subset
+from .problems._space import Space
 
 __version__: str = _VERSION
 
@@ -41,11 +43,14 @@ __all__ = [
     "IteratedFlexEA",
     "OnePlusOneEA",
     "Optimizer",
+    "Ordered",
     "Problem",
     "Result",
     "Results",
     "Row",
+    "Space",
     "StopReason",
+    "Subset",
     "Summary",
     "Workers",
     "compiled",

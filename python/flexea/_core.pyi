@@ -11,6 +11,7 @@ __all__ = [
     "Engine",
     "Fitness",
     "Instance",
+    "Layout",
     "Outcomes",
     "Pool",
     "Rows",
@@ -30,7 +31,6 @@ __all__ = [
 
 _Vector: TypeAlias = NDArray[np.float64]
 _Function: TypeAlias = Callable[..., Any] | tuple[int, int]
-_Ones: TypeAlias = tuple[int, int] | None
 # The budget, the patience, the optimum and the target.
 _Ends: TypeAlias = tuple[int, int, Any, Any]
 # A value, the seconds that it took, and the cause if it is a failure.
@@ -115,11 +115,18 @@ class Fitness:
         minimise: bool,
         noisy: bool,
         full: _Function | None,
-        delta: _Function | None,
-        check_delta: bool,
+        delta: tuple[_Function, bool] | None,
+        rule: Callable[[bytes], float] | None,
         dtype_and_one: tuple[np.dtype[Any], int],
     ) -> Fitness: ...
     def evaluate(self, x: bytes) -> Any: ...
+
+@final
+class Layout:
+    def __new__(cls, groups: Sequence[tuple[bool, int, int, int]]) -> Layout: ...
+    def settings(self, x: bytes) -> list[int | list[int] | None]: ...
+    def string(self, settings: Sequence[int | list[int]]) -> bytes: ...
+    def draw(self, share: float, seed: int) -> bytes: ...
 
 @final
 class Rows:
@@ -150,18 +157,21 @@ class Engine:
         cls,
         algorithm: Algorithm,
         source: Instance | Fitness,
-        ones: _Ones,
+        layout: Layout,
         seed: int,
         x: bytes | None,
         trace: bool,
     ) -> Engine: ...
     @staticmethod
     def restore(
-        algorithm: Algorithm, source: Instance | Fitness, ones: _Ones, json: str
+        algorithm: Algorithm, source: Instance | Fitness, layout: Layout, json: str
     ) -> Engine: ...
     def save(self, skipped: int) -> str: ...
     def keep_calls(self, capacity: int) -> None: ...
     def knows(self, x: bytes) -> bool: ...
+    def start(self) -> bytes | None: ...
+    def move_start(self, x: bytes) -> None: ...
+    def pending(self) -> list[bytes]: ...
     def take_failed(self) -> bytes | None: ...
     def set_cache(self, wanted: bool) -> None: ...
     def mark(self, stop: str | None, seconds: float) -> None: ...

@@ -1,6 +1,7 @@
 """The algorithms' settings."""
 
 from .._base import checks
+from ..problems._base import BaseProblem
 from .base import Algorithm
 from .flex import FlexEA, frequencies
 from .guided import GuidedFlexEA
@@ -25,9 +26,12 @@ __all__ = [
 OWN_ALGORITHMS = (GuidedFlexEA(), IteratedFlexEA())
 
 
-def algorithm_or_default(algorithm: object, noisy: bool = False) -> Algorithm:
+def algorithm_or_default(algorithm: object, *problems: BaseProblem) -> Algorithm:
     if algorithm is None:
-        return GuidedFlexEA() if noisy else FlexEA()
+        if any(problem.noisy for problem in problems):
+            return GuidedFlexEA()
+        has_rules = any(p._space is not None or p._violation is not None for p in problems)
+        return IteratedFlexEA() if has_rules else FlexEA()
     if not isinstance(algorithm, Algorithm):
         raise TypeError(
             "algorithm must be an instance such as flexea.FlexEA() or flexea.RLS(), "

@@ -84,15 +84,19 @@ def budget(value: object, name: str = "budget") -> int | None:
 
 
 def ones(value: object, n: int) -> tuple[int, int] | None:
-    """The least and the most ones, or None if that excludes no string."""
+    return count_range("ones", value, n)
+
+
+def count_range(name: str, value: object, n: int) -> tuple[int, int] | None:
+    """The least and the most out of n, or None if that excludes no count."""
     if value is None:
         return None
     pair = value if isinstance(value, tuple | list | np.ndarray) else (value, value)
     if len(pair) != 2:
-        raise TypeError(f"ones must be a number or a pair (least, most), not {brief(value)}")
-    least, most = (integer("ones", count, 0, n) for count in pair)
+        raise TypeError(f"{name} must be a number or a pair (least, most), not {brief(value)}")
+    least, most = (integer(name, count, 0, n) for count in pair)
     if least > most:
-        raise ValueError(f"ones must be (least, most) in that order, not {brief(value)}")
+        raise ValueError(f"{name} must be (least, most) in that order, not {brief(value)}")
     return None if (least, most) == (0, n) else (least, most)
 
 

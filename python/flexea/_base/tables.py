@@ -16,7 +16,7 @@ _FORMULA = re.compile(r'(?:^|(?<=[;\t\r\n]))(?=[\s"]*[-=+@\uff0d\uff1d\uff0b\uff
 def write_csv(path: Path, headings: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
     text = io.StringIO()
     writer = csv.writer(text)
-    writer.writerow(headings)
+    writer.writerow(map(_inert, headings))
     writer.writerows(map(_inert, row) for row in rows)
     replace_file(path, text.getvalue().encode(errors="replace"))
 

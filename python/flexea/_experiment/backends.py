@@ -60,7 +60,7 @@ class Needs(NamedTuple):
         if not isinstance(problem, Problem):
             return cls(True, True, False)
         functions = [each for each in (problem.fitness, problem.delta) if each is not None]
-        return cls(False, problem._is_compiled, not all(map(is_thread_safe, functions)))
+        return cls(False, not problem._calls_python, not all(map(is_thread_safe, functions)))
 
 
 def open_backend(needs: Needs, workers: int | Workers | None, executor: Any) -> Backend:
@@ -157,6 +157,8 @@ def _work_timed(problem: BaseProblem, algorithm: Algorithm, job: Job) -> Report:
 def _report(ended: Ended) -> Report:
     if ended.error is None:
         report: Report = ended.value
+        space, results = ended.ticket.cell.problem._space, report.results
+        report.results = [results[index]._in_space(space) for index in range(len(results))]
         return report
     if ended.crashed and isinstance(ended.error, TimeoutError):
         return Report(error=ended.error)

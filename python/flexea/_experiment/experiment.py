@@ -55,7 +55,7 @@ def experiment(
 
     Args:
         problems: Built-in problems or `Problem`s, no two with the same name and n.
-        algorithms: By default `FlexEA()`, or `GuidedFlexEA()` under noise.
+        algorithms: By default as in `solve`.
         runs: The number of runs of each algorithm on each problem.
         seed: With a run's problem, algorithm and number, it decides that run's seed.
         workers: By default, all cores. With 1, a Python function runs in this process.
@@ -73,8 +73,9 @@ def experiment(
     target = None if options["target"] is None else _core.normalise(options["target"], "target")
     if simulate and (seconds or limits[0].patience):
         raise ValueError("a simulation takes neither time_limit nor patience; give a budget")
-    noisy = any(problem.noisy for problem in problems)
-    algorithms = [algorithm_or_default(each, noisy) for each in _listed("algorithms", algorithms)]
+    algorithms = [
+        algorithm_or_default(each, *problems) for each in _listed("algorithms", algorithms)
+    ]
     if simulate:
         check_simulable(problems[0], *algorithms)
     runs = checks.integer("runs", runs, 1, MAX_RUNS // (len(problems) * len(algorithms)))
@@ -142,7 +143,9 @@ def _plan(cells: list[Cell], runs: int, store: Store | None) -> int:
             stored[result.problem, result.n, result.algorithm][number] = result
     for cell in cells:
         done = stored[cell.key]
-        cell.finished.append((list(done), list(done.values())))
+        cell.finished.append(
+            (list(done), [r._in_space(cell.problem._space) for r in done.values()])
+        )
         cell.pending.extend([n for n in range(runs) if n not in done] if done else range(runs))
     return sum(map(len, stored.values()))
 

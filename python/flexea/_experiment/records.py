@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 from .._base import checks, encoding
 from .._base.encoding import count, decode, encode, expect
-from .._runs.checkpoint import identity_from_json
 from .._runs.result import Result, StopReason, history_from_json
 from ..problems._base import Identity
+from ..problems._space import Space
 
 VERSION = 3
 MANIFEST = "experiment.json"
@@ -28,12 +28,12 @@ class Entry(NamedTuple):
 
     def to_json(self) -> dict[str, Any]:
         more = {"optimum": encode(self.optimum), "vectorized": self.vectorized}
-        return self.identity._asdict() | more
+        return self.identity.to_json() | more
 
     @classmethod
     def from_json(cls, data: dict[str, Any]) -> "Entry":
         optimum = _unless_null(decode, data["optimum"])
-        return cls(identity_from_json(data), optimum, expect(bool, data["vectorized"]))
+        return cls(Identity.from_json(data), optimum, expect(bool, data["vectorized"]))
 
 
 @dataclass(frozen=True)
@@ -136,6 +136,7 @@ def read_runs(folder: Path, manifest: Manifest) -> Iterator[tuple[int, Result]]:
     if not path.exists():
         return
     problems = {(problem.name, problem.n): problem for problem, *_ in manifest.problems}
+    spaces = {key: problem.stored_space() for key, problem in problems.items()}
     algorithms = {name: name for name in manifest.algorithms}
     seen = set()
     with path.open("rb") as file:
@@ -144,19 +145,19 @@ def read_runs(folder: Path, manifest: Manifest) -> Iterator[tuple[int, Result]]:
                 return
             try:
                 data = json.loads(text)
-                problem, number = problems[data["problem"], data["n"]], count(data["run"])
-                result = _result(data, problem, algorithms[data["algorithm"]])
-                if number >= 2**63 or (problem, result.algorithm, number) in seen:
+                key, number = (data["problem"], data["n"]), count(data["run"])
+                result = _result(data, problems[key], spaces[key], algorithms[data["algorithm"]])
+                if number >= 2**63 or (key, result.algorithm, number) in seen:
                     raise ValueError("the run's number is taken")
             except encoding.DAMAGE as error:
                 raise ValueError(
                     f"{path}, line {line} is damaged ({error!r}); delete the line to redo its run"
                 ) from None
-            seen.add((problem, result.algorithm, number))
+            seen.add((key, result.algorithm, number))
             yield number, result
 
 
-def _result(data: dict[str, Any], problem: Identity, algorithm: str) -> Result:
+def _result(data: dict[str, Any], problem: Identity, space: Space | None, algorithm: str) -> Result:
     history, packed = history_from_json(data["history"]), bytes.fromhex(data["x"][2:])
     evaluations, fitness = count(data["evaluations"]), decode(data["fitness"])
     if (
@@ -166,6 +167,8 @@ def _result(data: dict[str, Any], problem: Identity, algorithm: str) -> Result:
         raise ValueError("its string or its history does not fit")
     if fitness != history[-1].fitness:
         raise ValueError("its fitness does not fit its history")
+    if space is not None:
+        space._values(packed)
     return Result(
         fitness=fitness,
         evaluations=evaluations,
@@ -183,4 +186,5 @@ def _result(data: dict[str, Any], problem: Identity, algorithm: str) -> Result:
         _packed=packed,
         _dtype=checks.dtype(expect(str, data["dtype"])),
         _history=history,
+        _space=space,
     )

@@ -9,7 +9,8 @@ from pathlib import Path
 
 from .._base.files import replace_file, sync_folder
 from .._runs.result import Result
-from .._runs.verify import change_since
+from .._runs.verify import change_since, stricter_rule
+from ..problems import _outline
 from ..problems._base import BaseProblem
 from .lock import locked
 from .plan import Batch
@@ -49,7 +50,9 @@ class Store:
                 examples = {(result.problem, result.n): result for _, result in self.stored}
                 for problem in problems if verify else ():
                     example = examples.get((problem._identity.name, problem.n))
-                    if example and (change := change_since(example, problem)):
+                    if example and (
+                        change := stricter_rule(example, problem) or change_since(example, problem)
+                    ):
                         raise _different(folder, change)
             replace_file(folder / MANIFEST, self.manifest.to_bytes())
             self._file = stack.enter_context((folder / RUNS).open("a+b", buffering=0))
@@ -108,8 +111,16 @@ def _differences(found: Manifest, wanted: Manifest) -> Iterator[str]:
     given = {(entry.identity.name, entry.identity.n): entry for entry in wanted.problems}
     for identity, optimum, vectorized in found.problems:
         entry = given.get((identity.name, identity.n))
-        if entry is None:
+        # A change of a space may change its n too.
+        alike = entry or next(
+            (e for e in wanted.problems if e.identity.name == identity.name), None
+        )
+        if alike and (change := _outline.difference(identity.space, alike.identity.space)):
+            yield f"for {identity.name}, {change}"
+        elif entry is None:
             yield f"it has the problem {identity}"
+        elif entry.identity.violation != identity.violation:
+            yield f"its {identity.name} has {'a' if identity.violation else 'no'} violation"
         elif entry.identity.ones != identity.ones:
             yield f"its {identity.name} has ones={identity.ones}"
         elif entry.identity.noisy != identity.noisy:

@@ -1,27 +1,34 @@
 """Checks of what an `Optimizer` is given, where they depend on its problem."""
 
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from .._base import checks
-from ..problems._base import BaseProblem, Direction, Identity, ToldProblem
+from ..problems._base import BaseProblem, Direction, Identity, ToldProblem, size_and_space
 from ..problems._ioh import as_problem
+from ..problems._rule import check_violation
+from ..problems._space import Space, outline_of
 from .calls import most_calls
+from .checkpoint import Checkpoint
 
 
 def problem_for(
-    problem_or_n: Any, direction: Direction | None, ones: object, noisy: object
+    problem_or_n: Any, direction: Direction | None, ones: object, noisy: object, violation: Any
 ) -> BaseProblem:
     if direction is not None:
         checks.choice("direction", direction, "max", "min")
     noisy = checks.flag("noisy", noisy)
-    if isinstance(problem_or_n, int | float | np.number):
-        n = checks.size(problem_or_n)
-        name, limit = ToldProblem.UNNAMED, checks.ones(ones, n)
-        return ToldProblem(Identity(name, n, direction or "max", None, limit, noisy))
-    problem = as_problem(problem_or_n)
+    check_violation(violation)
+    if isinstance(problem_or_n, int | float | np.number | Space | dict):
+        n, space = size_and_space(problem_or_n, ones)
+        identity = Identity(
+            ToldProblem.UNNAMED, n, direction or "max", None, checks.ones(ones, n), noisy
+        )
+        identity = identity._replace(space=outline_of(space), violation=violation is not None)
+        return ToldProblem(identity, space=space, violation=violation)
+    problem = _with_own_rule(problem_or_n, violation)
     if direction not in (None, problem.direction):
         raise ValueError(f"direction contradicts the problem's {problem.direction!r}; leave it out")
     if ones is not None and checks.ones(ones, problem.n) != problem._identity.ones:
@@ -33,12 +40,35 @@ def problem_for(
     return problem
 
 
+def problem_to_load(stored: Checkpoint, given: Any, violation: Any) -> BaseProblem | None:
+    """A run whose values are told needs only its space and its rule, if it has them."""
+    check_violation(violation)
+    if given is not None and not isinstance(given, Space):
+        return _with_own_rule(given, violation)
+    if given is None and violation is None:
+        return None
+    identity = stored.problem._replace(
+        space=stored.problem.space if given is None else given._outline,
+        violation=stored.problem.violation or violation is not None,
+    )
+    return ToldProblem(identity, stored.dtype, given, violation)
+
+
+def _with_own_rule(given: object, violation: object) -> BaseProblem:
+    problem = as_problem(given)
+    if violation not in (None, problem._violation):
+        raise ValueError(
+            "violation belongs to the problem; pass it as Problem(function, n, violation=...)"
+        )
+    return problem
+
+
 def optional_flag(name: str, value: object) -> bool | None:
     return None if value is None else checks.flag(name, value)
 
 
-def allowed_string(name: str, x: ArrayLike, problem: BaseProblem) -> bytes:
-    packed, limit = checks.packed_bits(name, x, problem.n), problem._identity.ones
+def string_in_space(name: str, x: Any, problem: BaseProblem) -> bytes:
+    packed, limit = problem._packed(name, x), problem._identity.ones
     count = int.from_bytes(packed, "big").bit_count()
     if limit and not limit[0] <= count <= limit[1]:
         raise ValueError(
@@ -47,20 +77,38 @@ def allowed_string(name: str, x: ArrayLike, problem: BaseProblem) -> bytes:
     return packed
 
 
-def told(values: Any, x: ArrayLike, problem: BaseProblem) -> list[tuple[bytes, Any]]:
-    """Packed strings with their values, from one string or from rows."""
+def told(values: Any, x: Any, problem: BaseProblem) -> list[tuple[bytes, Any]]:
+    """Packed strings with their values, from one string or from several."""
+    if _is_one_string(values, x, problem):
+        return [(_allowed_string("x", x, problem), values)]
+    rows = x if problem._space is not None else np.asarray(x)
+    strings = [_allowed_string(f"x[{i}]", row, problem) for i, row in enumerate(rows)]
+    return list(zip(strings, checks.values(values, len(strings)), strict=True))
+
+
+def _is_one_string(values: Any, x: Any, problem: BaseProblem) -> bool:
+    if problem._space is not None and not isinstance(x, np.ndarray):
+        if problem._space._is_named:
+            return isinstance(x, Mapping) or not isinstance(x, list | tuple)
+        # A list of params looks like params whose values are lists, so the values decide.
+        is_single = not isinstance(values, Iterable) or getattr(values, "ndim", None) == 0
+        return is_single or isinstance(values, tuple)
     try:
-        rows = np.asarray(x)
+        shape = np.shape(x)
     except ValueError:
         raise ValueError(f"each row of x must have n = {problem.n} bits") from None
-    if rows.ndim == 1 and len(rows):
-        return [(allowed_string("x", rows, problem), values)]
-    if rows.ndim not in (1, 2):
+    if len(shape) not in (1, 2):
+        raise ValueError(f"x must be one string or have one in each row, not the shape {shape}")
+    return len(shape) == 1 and shape[0] > 0
+
+
+def _allowed_string(name: str, x: Any, problem: BaseProblem) -> bytes:
+    packed = string_in_space(name, x, problem)
+    if (rule := problem._rule) is not None and (violation := rule(packed)):
         raise ValueError(
-            f"x must be one string or have one in each row, not the shape {rows.shape}"
+            f"{name} is not allowed, as its violation is {violation:.6g}; leave it out"
         )
-    strings = [allowed_string(f"x[{i}]", row, problem) for i, row in enumerate(rows)]
-    return list(zip(strings, checks.values(values, len(strings)), strict=True))
+    return packed
 
 
 def check_room(problem: BaseProblem, calls: int) -> None:

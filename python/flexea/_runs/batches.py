@@ -5,8 +5,6 @@ from collections import deque
 from dataclasses import dataclass
 from typing import Any
 
-from numpy.typing import ArrayLike
-
 from .. import _core
 from .._base import checks
 from .._workers import Ended, Pool, Workers, open_workers
@@ -58,6 +56,8 @@ class Batches:
         """With `failures`, a call that fails is noted there, and gets the worst value."""
         # Without these, a run calls its function itself and waits only for a batch left over.
         self.wanted = problem.vectorized or (workers, executor, size, failures) != (1, *[None] * 3)
+        if isinstance(problem, Problem) and problem.violation is not None:
+            problem = problem._without_rule
         self._problem, self._failures = problem, failures
         self._opened: Pool | None = None
         self._where = None if executor is not None and workers == 1 else workers, executor
@@ -124,10 +124,9 @@ class Batches:
         while self._under_way and not self._pool.is_calling_thread and self.collect(run, 0):
             pass
 
-    def call_once(self, x: ArrayLike, deadline: float) -> Any:
+    def call_once(self, x: bytes, deadline: float) -> Any:
         """On a worker, outside the run."""
-        strings = [checks.packed_bits("x", x, self._problem.n)]
-        self._pool.submit(None, _evaluate, (self._problem,), strings)
+        self._pool.submit(None, _evaluate, (self._problem,), [x])
         while not (ended := self._pool.collect(0.05)):
             if time.perf_counter() > deadline:
                 raise OutOfTime

@@ -1,8 +1,9 @@
 """The table of a run's calls."""
 
 import math
+import numbers
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -14,12 +15,14 @@ from .. import _core
 from .._base import checks
 from .._base.tables import write_csv
 from ..problems._base import BaseProblem, worst_value
+from ..problems._space import Space
 
 if TYPE_CHECKING:
     import pandas
 
 MAX_BYTES = 1 << 30
 _BYTES_BESIDE_STRING = 100
+_OWN_COLUMNS = ("evaluation", "fitness", "seconds", "error")
 
 
 def most_calls(n: int) -> int:
@@ -38,10 +41,16 @@ class Calls:
     """Calls of the function, a row for each. Every column is a read-only array."""
 
     def __init__(
-        self, count: int, read: Callable[[], _Columns], n: int, dtype: np.dtype[Any], direction: str
+        self,
+        count: int,
+        read: Callable[[], _Columns],
+        n: int,
+        dtype: np.dtype[Any],
+        direction: str,
+        space: Space | None,
     ) -> None:
         self._count, self._read = count, read
-        self._layout = n, dtype, direction
+        self._layout = n, dtype, direction, space
 
     @cached_property
     def _columns(self) -> _Columns:
@@ -95,19 +104,43 @@ class Calls:
         return Calls(len(first), lambda: chosen, *self._layout)
 
     def to_pandas(self) -> "pandas.DataFrame":
-        """A row for each call, with the number of its evaluation as the index."""
+        """A row for each call, by the number of its evaluation. A space's parts have columns."""
         module = checks.optional_module("pandas", "pandas")
-        columns = {"x": list(self.x), "fitness": self.fitness, "seconds": self.seconds}
         index = module.Index(self._columns.evaluations, name="evaluation")
-        table: pandas.DataFrame = module.DataFrame(columns | {"error": self.error}, index)
+        columns: dict[Hashable, Any] = {"x": list(self.x)}
+        for name, values in self._parts().items():
+            # Left to itself, pandas would turn None into NaN, and 1 beside 0.5 into 1.0.
+            kinds = set(map(type, values))
+            is_typed = len(kinds) == 1 and isinstance(values[0], str | numbers.Number | np.bool_)
+            kept = values if is_typed else _column(values, object).copy()
+            columns[name] = module.Series(kept, index, None if is_typed else object)
+        columns |= {"fitness": self.fitness, "seconds": self.seconds, "error": self.error}
+        table: pandas.DataFrame = module.DataFrame(columns, index)
         return table
 
     def to_csv(self, path: str | os.PathLike[str]) -> None:
         """A string is written as 0b0110, which a spreadsheet leaves as text."""
         n, columns = self._layout[0], self._columns
         texts = (f"0b{int.from_bytes(x, 'big') >> -n % 8:0{n}b}" for x in columns.strings)
-        rows = zip(columns.evaluations, texts, *columns[2:], strict=True)
-        write_csv(Path(path), ["evaluation", "x", "fitness", "seconds", "error"], rows)
+        cells: dict[Hashable, Any] = {"evaluation": columns.evaluations, "x": texts}
+        for name, values in self._parts().items():
+            cells[name] = [v if isinstance(v, numbers.Real) else str(v) for v in values]
+        # The core keeps seconds as single floats, whose further digits are noise.
+        seconds = [s and float(f"{s:.6g}") for s in columns.seconds]
+        cells |= {"fitness": columns.values, "seconds": seconds, "error": columns.errors}
+        write_csv(Path(path), list(map(str, cells)), zip(*cells.values(), strict=True))
+
+    def _parts(self) -> dict[Hashable, list[Any]]:
+        """A column for each part of the space. One named "x" takes the place of the bits."""
+        if (space := self._layout[3]) is None:
+            return {}
+        rows, columns = list(map(space._values, self._columns.strings)), {}
+        for part in space._parts:
+            name = part.name
+            while name in _OWN_COLUMNS or (name != part.name and name in space._first_values):
+                name = f"params.{name}"
+            columns[name] = [row[part.name] for row in rows]
+        return columns
 
     def __getstate__(self) -> tuple[Any, ...]:
         return tuple(self._columns), self._layout
@@ -125,10 +158,10 @@ def calls_from_core(calls: _core.Calls, evaluations: int, problem: BaseProblem) 
 
     def read() -> _Columns:
         strings, values, seconds, errors = calls.read()
-        numbers = range(evaluations - calls.count + 1, evaluations + 1)
-        return _Columns(numbers, strings, list(map(problem._decode, values)), seconds, errors)
+        latest = range(evaluations - calls.count + 1, evaluations + 1)
+        return _Columns(latest, strings, list(map(problem._decode, values)), seconds, errors)
 
-    return Calls(calls.count, read, problem.n, problem._dtype, problem.direction)
+    return Calls(calls.count, read, problem.n, problem._dtype, problem.direction, problem._space)
 
 
 def _column(items: Sequence[Any], kind: type) -> NDArray[Any]:

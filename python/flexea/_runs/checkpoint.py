@@ -37,7 +37,7 @@ class Checkpoint:
 
     def to_bytes(self) -> bytes:
         settings = {
-            "problem": self.problem._asdict(),
+            "problem": self.problem.to_json(),
             "recipe": self.recipe,
             "dtype": self.dtype.str,
             "algorithm": self.algorithm._recipe,
@@ -93,18 +93,6 @@ def damaged(source: object, cause: object) -> ValueError:
     )
 
 
-def identity_from_json(data: dict[str, Any]) -> Identity:
-    n = checks.size(data["n"])
-    return Identity(
-        expect(str, data["name"]),
-        n,
-        checks.choice("direction", data["direction"], "max", "min"),
-        optional(str, data["digest"]),
-        checks.ones(data.get("ones"), n),
-        expect(bool, data.get("noisy", False)),
-    )
-
-
 def _checksum(content: bytes) -> bytes:
     return hashlib.sha256(content).hexdigest().encode()
 
@@ -126,7 +114,7 @@ def _updated(state: dict[str, Any], updates: list[bytes]) -> dict[str, Any]:
 
 
 def _parse(data: dict[str, Any], state: dict[str, Any]) -> Checkpoint:
-    problem = identity_from_json(data["problem"])
+    problem = Identity.from_json(data["problem"])
     algorithm = Settings._from_recipe(data["algorithm"])
     if not isinstance(algorithm, Algorithm) or len(state["x"]) != 2 * ((problem.n + 7) // 8):
         raise ValueError("its algorithm or its string does not fit")

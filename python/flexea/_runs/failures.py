@@ -11,6 +11,7 @@ from ..problems._base import BaseProblem
 # If no call has worked after so many, the function has a bug.
 _MOST_AT_START = 20
 _LONGEST_CAUSE = 200
+_LONGEST_PARAMS = 2000
 _ADVICE = 'error.flexea_x is the string. With on_error="worst", the run goes on past such a call.'
 
 
@@ -52,6 +53,8 @@ class Failures:
 def attach_string(error: BaseException, strings: Sequence[bytes], problem: BaseProblem) -> None:
     """A vectorized call of several strings gets them as rows."""
     rows = checks.unpacked_rows(strings, problem.n, problem._dtype).copy()
+    if problem._space is not None and len(rows) == 1 and "flexea_x" not in vars(error):
+        add_note(error, f"The params were {str(problem._argument(strings[0]))[:_LONGEST_PARAMS]}.")
     vars(error)["flexea_x"] = rows[0] if len(rows) == 1 else rows
 
 

@@ -10,16 +10,16 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from .. import _core
 from .._algorithms import Algorithm, GuidedFlexEA, algorithm_or_default
 from .._base import checks
 from .._workers import Workers
-from ..problems._base import BaseProblem, Direction, ToldProblem
+from ..problems._base import Direction, ToldProblem
 from ..problems._builtin import BuiltinProblem
-from ..problems._ioh import as_problem
 from . import arguments, resuming
+from .allowed_start import move_to_allowed_start
 from .batches import Batches, OutOfTime, check_size
 from .checkpoint import Checkpoint
 from .driver import drive
@@ -48,21 +48,24 @@ class Optimizer:
         direction: Direction | None = None,
         ones: int | tuple[int, int] | None = None,
         noisy: bool = False,
+        violation: Callable[[Any], Any] | None = None,
         **options: "Unpack[StartOptions]",
     ) -> None:
         """Sets the run up, and evaluates nothing.
 
         Args:
-            problem_or_n: A problem, or only the number of bits if all values will be told.
-            algorithm: By default `FlexEA()`, or `GuidedFlexEA()` under noise.
-            direction: "max" (the default) or "min", to go with a number of bits.
+            problem_or_n: A problem, or only a number of bits or a `Space` if values will be told.
+            algorithm: By default as in `solve`.
+            direction: "max" (the default) or "min", to go with a number of bits or a space.
             ones: A number of ones, or (least, most), to go with a number of bits.
-            noisy: The same string may give another value; to go with a number of bits.
+            noisy: The same string may give another value; to go with a number of bits or a space.
+            violation: A rule as in `Problem`, to go with a number of bits or a space.
         """
         options = completed(StartOptions, options, "Optimizer")
-        problem, x0 = arguments.problem_for(problem_or_n, direction, ones, noisy), options["x0"]
-        start = None if x0 is None else arguments.allowed_string("x0", x0, problem)
-        algorithm = algorithm_or_default(algorithm, problem.noisy)
+        problem = arguments.problem_for(problem_or_n, direction, ones, noisy, violation)
+        x0 = options["x0"]
+        start = None if x0 is None else arguments.string_in_space("x0", x0, problem)
+        algorithm = algorithm_or_default(algorithm, problem)
         cache, record = (
             arguments.optional_flag(name, options[name]) for name in ("cache", "record")
         )
@@ -133,6 +136,7 @@ class Optimizer:
                 run.keep_calls()
             if is_asynchronous:
                 run.engine.set_cache(True)
+            move_to_allowed_start(run, deadline - time.perf_counter())
             if failures and not run.has_a_value:
                 before = run.checkpoint()
             limits = dataclasses.replace(limits, seconds=deadline - time.perf_counter())
@@ -166,19 +170,21 @@ class Optimizer:
         if self._run.evaluator is not self._run.problem:
             self._run = Run.resume(self._run.checkpoint(), self._run.problem)
 
-    def ask(self, count: int | None = None) -> NDArray[Any]:
+    def ask(self, count: int | None = None) -> Any:
         """The next string to evaluate, or up to `count` distinct ones as rows; read-only.
 
-        They stay the same until their values are told. Once no new string can be found,
-        `stop_reason` is "exhausted": there are no rows, and asking for one string is an error.
+        With a `Space` they are params, or a list of them. They stay the same until their values
+        are told. Once no new string can be found, `stop_reason` is "exhausted": there are no rows,
+        and asking for one string is an error.
         """
         run = self._run
         if self._claim or type(run.evaluator) is not ToldProblem:
             run = self._ready_to_be_told()
-        self._told = None
+        problem, self._told = run.problem, None
+        if problem._violation is not None:
+            move_to_allowed_start(run)
         if count is not None:
-            strings = run.engine.ask_rows(check_size("count", count, run.problem.n))
-            return checks.unpacked_rows(strings, run.problem.n, run.problem._dtype)
+            return problem._arguments_of(run.engine.ask_rows(check_size("count", count, problem.n)))
         candidate = run.engine.ask()
         if candidate is None:
             if run.result().stop_reason is StopReason.RECORD_FULL:
@@ -187,9 +193,9 @@ class Optimizer:
                 "this run is exhausted: it finds no new string to ask for, so .result is final; "
                 "ask(count) gives no rows instead of this error, and cache=False allows repeats"
             )
-        return candidate
+        return candidate if problem._space is None else problem._space.decode(candidate)
 
-    def tell(self, value: Any, x: ArrayLike | None = None) -> None:
+    def tell(self, value: Any, x: Any = None) -> None:
         """Reports the fitness of the string from `ask`, or those of its rows in order.
 
         With `x`, it reports that of any allowed string, or those of any rows, asked for or not.
@@ -244,28 +250,40 @@ class Optimizer:
         self._readable().checkpoint().write(Path(path))
 
     @classmethod
-    def load(cls, path: StrPath, problem: Any = None, *, verify: bool = True) -> "Optimizer":
+    def load(
+        cls,
+        path: StrPath,
+        problem: Any = None,
+        *,
+        verify: bool = True,
+        violation: Callable[[Any], Any] | None = None,
+    ) -> "Optimizer":
         """Reads a checkpoint.
 
         To `run` it, pass the same problem again; synthetic built-ins rebuild themselves.
-        Without one, it can still be read and driven by `ask` and `tell`.
+        Without one, it can still be read and driven by `ask` and `tell`; for that, pass its
+        `violation` again, and in place of the problem a `Space` whose values are not plain.
         A function of yours is evaluated once, to `verify` that it is still the same.
         """
-        given = None if problem is None else as_problem(problem)
-        run = Run.open(Checkpoint.read(Path(path)), given, path)
+        stored = Checkpoint.read(Path(path))
+        run = Run.open(stored, arguments.problem_to_load(stored, problem, violation), path)
         if checks.flag("verify", verify):
             resuming.refuse_other_function(run, path)
         optimizer = cls.__new__(cls)
         optimizer._hold(run)
         return optimizer
 
-    def __getstate__(self) -> tuple[bytes, BaseProblem | None]:
+    def __getstate__(self) -> tuple[Any, ...]:
         run = self._readable()
-        problem = None if isinstance(run.problem, ToldProblem) else run.problem
-        return run.checkpoint().to_bytes(), problem
+        content, problem = run.checkpoint().to_bytes(), run.problem
+        if isinstance(problem, ToldProblem):
+            return content, problem._space, problem.violation
+        return content, problem
 
-    def __setstate__(self, state: tuple[bytes, BaseProblem | None]) -> None:
-        self._hold(Run.open(Checkpoint.from_bytes(state[0], "pickle"), state[1], "pickle"))
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        given, violation = (*state, None)[1:3]
+        stored = Checkpoint.from_bytes(state[0], "pickle")
+        self._hold(Run.open(stored, arguments.problem_to_load(stored, given, violation), "pickle"))
         self._is_unverified = True
 
     def __copy__(self, _memo: object = None) -> "Optimizer":

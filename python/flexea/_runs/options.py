@@ -12,7 +12,7 @@ from collections.abc import Callable, Mapping
 from typing import Annotated, Any, Literal, TypedDict, TypeVar, cast, get_args
 
 import numpy as np
-from numpy.typing import ArrayLike, DTypeLike
+from numpy.typing import DTypeLike
 
 from .._base import checks
 from .._workers import Workers
@@ -66,7 +66,7 @@ class SeedOptions(TypedDict, total=False):
 
 
 class StartOptions(SeedOptions, total=False):
-    x0: Annotated[ArrayLike | None, None, "The initial string, uniformly random by default."]
+    x0: Annotated[Any, None, "The initial string or params, random by default."]
     cache: Annotated[
         bool | None,
         None,
@@ -85,6 +85,11 @@ class ProblemOptions(TypedDict, total=False):
     ones: Annotated[int | tuple[int, int] | None, None, "A number of ones, or (least, most)."]
     vectorized: Annotated[bool, False, "The function takes a string in each row of an array."]
     noisy: Annotated[bool, False, "The same string may give another value."]
+    violation: Annotated[
+        Callable[[Any], Any] | None,
+        None,
+        "A cheap function of the same argument: above zero, or True, means not allowed.",
+    ]
 
 
 class SimulateOptions(GoalOptions, SeedOptions): ...

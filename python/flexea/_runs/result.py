@@ -14,6 +14,7 @@ from .. import _core
 from .._algorithms import OWN_ALGORITHMS, Algorithm
 from .._base import checks, encoding
 from ..problems._base import BaseProblem, Direction
+from ..problems._space import Space, outline_of
 from .calls import Calls, calls_from_core
 
 # In evaluations: when a printed result says that its run looks flat or stuck.
@@ -88,11 +89,17 @@ class Result:
     _packed: bytes
     _dtype: np.dtype[Any]
     _history: History | Callable[[], History]
+    _space: Space | None = None
 
     @cached_property
     def x(self) -> NDArray[Any]:
         """The best string, as an array of 0 and 1."""
         return checks.unpacked_bits(self._packed, self.n).astype(self._dtype, copy=False)
+
+    @property
+    def params(self) -> Any:
+        """With a `Space`, the best string as the function got it; otherwise None."""
+        return None if self._space is None else self._space._params(self._packed)
 
     @cached_property
     def history(self) -> History:
@@ -114,8 +121,15 @@ class Result:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Result):
             return NotImplemented
-        ignored = {"seconds": 0, "calls": None}
-        return self.__getstate__() | ignored == other.__getstate__() | ignored
+        return self._compared() == other._compared()
+
+    def _compared(self) -> dict[str, Any]:
+        outline = outline_of(self._space)
+        return self.__getstate__() | {"seconds": 0, "calls": None, "_space": outline}
+
+    def _in_space(self, space: Space | None) -> "Result":
+        """Its params are then the very objects of that space."""
+        return self if space is self._space else dataclasses.replace(self, _space=space)
 
     def __repr__(self) -> str:
         reason = self.stop_reason and self.stop_reason.value
@@ -130,8 +144,9 @@ class Result:
         """A line for a run that looks stuck, and otherwise nothing."""
         if self.simulated or self.stop_reason in (StopReason.OPTIMUM, StopReason.TARGET):
             return ""
-        if self.stop_reason is StopReason.EXHAUSTED and self.evaluations.bit_length() > self.n:
-            return ""  # It has seen every string.
+        may_have_seen_all = self._space is not None or self.evaluations.bit_length() > self.n
+        if self.stop_reason is StopReason.EXHAUSTED and may_have_seen_all:
+            return ""
         if self.found_at == 1 and self.evaluations >= _ENOUGH_TO_LOOK_FLAT:
             return (
                 "No evaluation beat the first, so the function may be flat there; "
@@ -179,6 +194,7 @@ def result_from_core(
         _packed=report["x"],
         _dtype=problem._dtype,
         _history=history,
+        _space=problem._space,
     )
 
 

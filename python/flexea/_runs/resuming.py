@@ -6,7 +6,7 @@ from typing import Any
 
 from .result import attach
 from .run import Run
-from .verify import change_since
+from .verify import change_since, stricter_rule
 
 
 def refuse_other_run(ours: Run, stored: Run, path: Path, *, any_seed: bool, record: bool) -> None:
@@ -47,11 +47,12 @@ def news(stored: Run, told: list[tuple[bytes, Any]], path: Path) -> list[tuple[b
 
 
 def refuse_other_function(
-    run: Run, source: object, call: Callable[[Any], Any] | None = None, may_fail: bool = False
+    run: Run, source: object, call: Callable[[bytes], Any] | None = None, may_fail: bool = False
 ) -> None:
     stored = run.result()
+    change = stricter_rule(stored, run.problem, run.engine.pending())
     try:
-        change = change_since(stored, run.problem, call)
+        change = change or change_since(stored, run.problem, call)
     except BaseException as error:
         if may_fail and isinstance(error, Exception):
             return

@@ -7,6 +7,7 @@ from .. import _core
 from .._algorithms import Algorithm, IteratedFlexEA
 from .._base import checks, encoding
 from .._base.settings import Settings
+from ..problems import _outline
 from ..problems._base import BaseProblem, Identity, ToldProblem
 from ..problems._builtin import BuiltinProblem
 from . import scores
@@ -35,9 +36,9 @@ class Run:
         trace: bool = False,
         cache: bool | None = None,
     ) -> "Run":
-        ones, word = problem._identity.ones, checks.seed_word(seed)
+        layout, word = problem._layout, checks.seed_word(seed)
         prepared = algorithm._prepare(problem.n, problem.noisy)
-        engine = _core.Engine(prepared, problem._source(), ones, word, x0, trace)
+        engine = _core.Engine(prepared, problem._source(), layout, word, x0, trace)
         if cache is None and isinstance(algorithm, IteratedFlexEA) and problem._calls_python:
             cache = True
         if cache is not None:
@@ -51,8 +52,8 @@ class Run:
         state = stored.state
         if isinstance(evaluator, BuiltinProblem):
             state = scores.with_scores(state, evaluator)
-        prepared, ones = stored.algorithm._prepare(problem.n, problem.noisy), stored.problem.ones
-        engine = _core.Engine.restore(prepared, evaluator._source(), ones, state)
+        prepared = stored.algorithm._prepare(problem.n, problem.noisy)
+        engine = _core.Engine.restore(prepared, evaluator._source(), problem._layout, state)
         run = cls(problem, stored.algorithm, stored.seed, stored.origin, engine, evaluator)
         if engine.calls is not None:
             run.keep_calls()
@@ -110,6 +111,11 @@ def _fits(stored: Identity, problem: BaseProblem) -> bool:
 
 
 def _misfit(stored: Identity, given: Identity, source: object) -> ValueError:
+    if difference := _outline.difference(stored.space, given.space):
+        return ValueError(
+            f"the checkpoint {source} belongs to a different space: {difference}; "
+            "pass the same one to resume it, or use another path"
+        )
     hint = ""
     if str(stored) == str(given):
         hint = ", whose content differs"

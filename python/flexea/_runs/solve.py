@@ -3,13 +3,12 @@
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
-from numpy.typing import NDArray
-
 from .._algorithms import Algorithm
 from ..problems._base import Direction
 from ..problems._compiled import CompiledFunction
 from ..problems._function import Problem
 from ..problems._ioh import as_problem
+from ..problems._space import Space
 from .optimizer import Optimizer
 from .options import (
     FunctionOptions,
@@ -26,7 +25,7 @@ from .result import Result, attach
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
-_Fitness = Callable[[NDArray[Any]], Any] | CompiledFunction
+_Fitness = Callable[[Any], Any] | CompiledFunction
 
 
 @shows(SolveOptions)
@@ -39,7 +38,8 @@ def solve(
 
     Args:
         problem: A built-in from `flexea.problems`, a `flexea.Problem` or an ioh problem.
-        algorithm: By default `FlexEA()`, or `GuidedFlexEA()` under noise.
+        algorithm: By default `FlexEA()`, but `GuidedFlexEA()` under noise, and otherwise
+            `IteratedFlexEA()` with a `Space` or a `violation`.
     """
     options = completed(SolveOptions, options, "solve")
     try:
@@ -53,18 +53,18 @@ def solve(
 @shows(FunctionOptions, keep_options=True)
 def maximize(
     fitness: _Fitness,
-    n: int,
+    n: int | Space,
     *,
     algorithm: Algorithm | None = None,
     **options: "Unpack[FunctionOptions]",
 ) -> Result:
-    """Maximises a function of a read-only array of n zeros and ones.
+    """Maximises a function of a read-only array of n zeros and ones, or of a `Space`'s params.
 
     Pass `dtype=bool` to use the array as a mask. By default it holds integers, with which
     `X[:, x]` takes the columns 0 and 1 over and over.
 
     Args:
-        algorithm: By default `FlexEA()`, or `GuidedFlexEA()` under noise.
+        algorithm: By default as in `solve`.
     """
     return _solve(fitness, n, "max", algorithm, completed(FunctionOptions, options, "maximize"))
 
@@ -72,24 +72,28 @@ def maximize(
 @shows(FunctionOptions, keep_options=True)
 def minimize(
     fitness: _Fitness,
-    n: int,
+    n: int | Space,
     *,
     algorithm: Algorithm | None = None,
     **options: "Unpack[FunctionOptions]",
 ) -> Result:
-    """Minimises a function of a read-only array of n zeros and ones.
+    """Minimises a function of a read-only array of n zeros and ones, or of a `Space`'s params.
 
     Pass `dtype=bool` to use the array as a mask. By default it holds integers, with which
     `X[:, x]` takes the columns 0 and 1 over and over.
 
     Args:
-        algorithm: By default `FlexEA()`, or `GuidedFlexEA()` under noise.
+        algorithm: By default as in `solve`.
     """
     return _solve(fitness, n, "min", algorithm, completed(FunctionOptions, options, "minimize"))
 
 
 def _solve(
-    fitness: _Fitness, n: int, direction: Direction, algorithm: Any, options: FunctionOptions
+    fitness: _Fitness,
+    n: int | Space,
+    direction: Direction,
+    algorithm: Any,
+    options: FunctionOptions,
 ) -> Result:
     problem = Problem(fitness, n, direction=direction, **part(ProblemOptions, options))
     return solve(problem, algorithm, **part(SolveOptions, options))

@@ -3,7 +3,7 @@
 import contextlib
 import math
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
@@ -11,13 +11,25 @@ import numpy as np
 from .._base.checks import brief
 from ..problems._base import BaseProblem
 from ..problems._function import Problem
+from ..problems._rule import missing
 from .result import Result
 
 _REPEATS = 4
 
 
+def stricter_rule(
+    stored: Result, problem: BaseProblem, pending: Iterable[bytes] = ()
+) -> str | None:
+    """How the rule contradicts the stored best string, or those that wait for their values."""
+    if problem._violation in (None, missing) or (rule := problem._rule) is None:
+        return None
+    if any(map(rule, [*pending, *[stored._packed] * (stored.evaluations > 0)])):
+        return "violation has changed: it forbids a stored string"
+    return None
+
+
 def change_since(
-    stored: Result, problem: BaseProblem, call: Callable[[Any], Any] | None = None
+    stored: Result, problem: BaseProblem, call: Callable[[bytes], Any] | None = None
 ) -> str | None:
     """How the function contradicts the stored best string. Noise gets only a warning."""
     if (
@@ -26,12 +38,12 @@ def change_since(
         or stored.fitness in (None, problem._worst)
     ):
         return None
-    call = call or problem
-    now = call(stored.x)
+    call = call or problem._value
+    now = call(stored._packed)
     if _agree(now, stored.fitness):
         return None
     values = f"{brief(now)} for a stored string that had {brief(stored.fitness)}"
-    if all(_agree(now, call(stored.x)) for _ in range(_REPEATS)):
+    if all(_agree(now, call(stored._packed)) for _ in range(_REPEATS)):
         advice = "if it is only noisy, pass verify=False"
         return f"{problem.name} has changed: it gives {values} ({advice})"
     warnings.warn(
@@ -48,6 +60,8 @@ def _agree(a: Any, b: Any) -> bool:
         return len(a) == len(b) and all(map(_agree, a, b))
     if float in (type(a), type(b)):
         with contextlib.suppress(TypeError, OverflowError), np.errstate(over="ignore"):
-            single = all(float(np.float32(value)) == value for value in (a, b))
+            # Small whole numbers fit single floats too, but are no sign of them.
+            are_whole = all(abs(value) < 2**24 and value == int(value) for value in (a, b))
+            single = not are_whole and all(float(np.float32(value)) == value for value in (a, b))
             return math.isclose(a, b, rel_tol=1e-4 if single else 1e-9)
     return bool(a == b)

@@ -2,15 +2,18 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass
-from typing import Any, cast
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
-from numpy.typing import ArrayLike, DTypeLike, NDArray
+from numpy.typing import DTypeLike, NDArray
 
 from .. import _core
 from .._base import checks
 from . import _compiled
-from ._base import BaseProblem, Direction, Identity, with_one
+from ._base import BaseProblem, Direction, Identity, size_and_space
+from ._rule import Rule, amount, check_violation
+from ._space import Space, outline_of
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -20,7 +23,7 @@ class Problem(BaseProblem):
     Args:
         fitness: Takes a read-only array of n zeros and ones, and returns a number or a tuple
             of numbers. Or a compiled function: see `flexea.compiled`.
-        n: The number of bits.
+        n: The number of bits, or a `Space`, whose params the functions then get instead.
         direction: "max" or "min".
         optimum: The best possible value, if known. A run stops on reaching it.
         delta: Takes the current string and an array of positions, and returns the change in
@@ -31,10 +34,15 @@ class Problem(BaseProblem):
         ones: A number of ones, or (least, most). No other string is ever evaluated.
         vectorized: `fitness` takes an array with a string in each row, and returns their values.
         noisy: The same string may give another value. It takes `GuidedFlexEA`.
+        violation: A cheap function of one such argument. Above zero, or True, means not allowed,
+            and by how much. No such string is ever evaluated.
     """
 
-    fitness: Callable[[NDArray[Any]], Any] | _compiled.CompiledFunction
-    n: int
+    fitness: Callable[[Any], Any] | _compiled.CompiledFunction
+    if TYPE_CHECKING:
+        n: Any  # It takes a Space, but is always the number of bits afterwards.
+    else:
+        n: int | Space
     _: KW_ONLY
     direction: Direction = "max"
     optimum: Any = None
@@ -47,6 +55,7 @@ class Problem(BaseProblem):
     ones: int | tuple[int, int] | None = None
     vectorized: bool = False
     noisy: bool = False
+    violation: Callable[[Any], Any] | None = None
 
     def __post_init__(self) -> None:
         if self.name is not None and not isinstance(self.name, str):
@@ -62,20 +71,24 @@ class Problem(BaseProblem):
             raise ValueError(
                 "a delta adds up exact changes, so noisy=True takes none; leave it out"
             )
+        check_violation(self.violation)
+        n, space = size_and_space(self.n, self.ones)
+        functions = self.fitness, self.violation
+        if space is not None and (self.delta or any(map(_compiled.is_compiled, functions))):
+            raise ValueError("a delta or a compiled function takes bits, and so no Space")
         self.__dict__.update(
             noisy=bool(self.noisy),
-            n=checks.size(self.n),
-            ones=checks.ones(self.ones, checks.size(self.n)),
+            n=n,
+            _space=space,
+            ones=checks.ones(self.ones, n),
             optimum=None if self.optimum is None else _core.normalise(self.optimum, "optimum"),
             dtype=checks.dtype(self.dtype),
             name=self.name or getattr(self.fitness, "__name__", type(self.fitness).__name__),
         )
         self._source()  # Refuses a wrong signature now, before any call.
 
-    def __call__(self, x: ArrayLike) -> Any:
-        return _core.normalise(
-            self._evaluate([checks.packed_bits("x", x, self.n)])[0], "the fitness"
-        )
+    def __call__(self, x: Any) -> Any:
+        return self._value(self._packed("x", x))
 
     def __repr__(self) -> str:
         return f"Problem({self.name}, n={self.n}, direction={self.direction!r})"
@@ -83,7 +96,28 @@ class Problem(BaseProblem):
     @property
     def _identity(self) -> Identity:
         ones = cast("tuple[int, int] | None", self.ones)
-        return Identity(str(self.name), self.n, self.direction, None, ones, self.noisy)
+        space, has_rule = outline_of(self._space), self.violation is not None
+        return Identity(
+            str(self.name), self.n, self.direction, None, ones, self.noisy, space, has_rule
+        )
+
+    @property
+    def _violation(self) -> Callable[[Any], Any] | None:
+        return self.violation
+
+    @property
+    def _rule(self) -> Rule | None:
+        if not _compiled.is_compiled(self.violation):
+            return super()._rule
+        evaluate = Problem(self.violation, self.n)._evaluator.evaluate
+        return lambda packed: amount(evaluate(packed))
+
+    @cached_property
+    def _without_rule(self) -> "Problem":
+        """For workers that only evaluate."""
+        copy = object.__new__(type(self))
+        vars(copy).update(self.__getstate__(), violation=None)
+        return copy
 
     @property
     def _dtype(self) -> np.dtype[Any]:
@@ -96,17 +130,26 @@ class Problem(BaseProblem):
 
     @property
     def _calls_python(self) -> bool:
-        return not self._is_compiled
+        return not self._is_compiled or self.violation is not None
+
+    def _value(self, packed: bytes) -> Any:
+        return _core.normalise(self._evaluate([packed])[0], "the fitness")
 
     def _evaluate(self, strings: Sequence[bytes]) -> list[Any]:
         if not self.vectorized:
             return super()._evaluate(strings)
-        rows = checks.unpacked_rows(strings, self.n, self._dtype)
-        return checks.values(self.fitness(rows), len(strings))
+        return checks.values(self.fitness(self._arguments_of(strings)), len(strings))
 
     def _source(self) -> _core.Fitness:
         full = _compiled.for_core("fitness", self.fitness)
-        delta = None if self.delta is None else _compiled.for_core("delta", self.delta)
-        minimise, check = self.direction == "min", bool(self.check_delta)
-        dtype = with_one(self._dtype)
-        return _core.Fitness(self.n, minimise, self.noisy, full, delta, check, dtype)
+        if self._space is not None:
+            full = partial(_call_with_params, self.fitness, self._space)
+        if self.delta is None:
+            return self._fitness(full)
+        return self._fitness(
+            full, (_compiled.for_core("delta", self.delta), bool(self.check_delta))
+        )
+
+
+def _call_with_params(function: Callable[[Any], Any], space: Space, x: NDArray[np.uint8]) -> Any:
+    return function(space._params(np.packbits(x).tobytes()))

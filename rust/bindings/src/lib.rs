@@ -8,6 +8,7 @@ mod pool;
 mod problems;
 mod reading;
 mod signals;
+mod space;
 mod user;
 
 use pyo3::prelude::*;
@@ -33,6 +34,8 @@ mod _core {
         integers::{join_integers, totals},
         scan::{scan_clauses, scan_floats, scan_rows},
     };
+    #[pymodule_export]
+    use crate::space::Layout;
     #[pymodule_export]
     use crate::user::{Fitness, call_watched, claim_error, normalise};
 

@@ -13,7 +13,7 @@ use crate::run::limits::{Limits, Pace, Progress, Stop};
 use crate::run::loops::follow;
 use crate::run::search::Search;
 use crate::simulate::{Settings, simulate};
-use crate::space::Ones;
+use crate::space::Space;
 
 type Outcome = crate::run::outcome::Outcome<Score>;
 
@@ -68,10 +68,10 @@ impl Batch {
 
     fn solve(&self, seed: u64, interrupted: &mut dyn FnMut() -> bool) -> Outcome {
         let start = Instant::now();
-        let ones = Ones::any(self.problem.n());
-        let search = Search::new(self.algorithm.clone(), ones, seed, None);
+        let space = Space::any(self.problem.n());
+        let search = Search::new(self.algorithm.clone(), &space, false, seed, None);
         let objective = follow(&self.problem, search.x());
-        let mut run = Run::new(search, objective, ones);
+        let mut run = Run::new(search, objective, space);
         let (budget, optimum) = (self.budget as u64, self.problem.optimum());
         let limits = Limits { budget, patience: self.patience, optimum, target: self.target };
         run.stop = Some(loop {

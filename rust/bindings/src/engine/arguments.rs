@@ -1,7 +1,6 @@
 //! What Python passes to an engine.
 
 use flexea_core::run::limits::Limits;
-use flexea_core::space::Ones;
 use pyo3::prelude::*;
 
 use crate::outcome::Portable;
@@ -12,16 +11,6 @@ use crate::user::Fitness;
 pub enum Source<'py> {
     Native(Bound<'py, Instance>),
     User(Bound<'py, Fitness>),
-}
-
-impl Source<'_> {
-    pub fn ones(&self, range: Option<(usize, usize)>) -> Ones {
-        let n = match self {
-            Self::Native(instance) => instance.get().0.n(),
-            Self::User(fitness) => fitness.get().n,
-        };
-        range.map_or(Ones::any(n), |(least, most)| Ones { n, least, most })
-    }
 }
 
 pub type Optional<'py> = Option<Bound<'py, PyAny>>;

@@ -8,10 +8,12 @@ use std::time::Duration;
 
 use flexea_core::algorithms::published::Published;
 use flexea_core::run::Run;
+use flexea_core::run::calls::Call;
 use flexea_core::run::limits::{Pace, Progress};
 use flexea_core::run::loops::{NativeObjective, follow};
 use flexea_core::run::search::Search;
 use flexea_core::run::trace::Trace;
+use flexea_core::sampling::bits;
 use numpy::PyArray1;
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
@@ -24,8 +26,8 @@ use crate::calls::Reply;
 use crate::outcome::{Report, damaged, report, stop_name};
 use crate::problems::unpack;
 use crate::signals::{Watch, set_up};
+use crate::space::Layout;
 use crate::user::{Fault, UserObjective};
-use flexea_core::run::calls::Call;
 
 enum AnyRun {
     Native(Box<Run<NativeObjective>>),
@@ -77,26 +79,30 @@ impl Engine {
     fn new(
         algorithm: &Bound<'_, Algorithm>,
         source: Source,
-        ones: Option<(usize, usize)>,
+        layout: &Layout,
         seed: u64,
         x: Option<&[u8]>,
         trace: bool,
     ) -> PyResult<Self> {
-        let (py, algorithm, ones) = (algorithm.py(), algorithm.clone().unbind(), source.ones(ones));
-        let x = x.map(|x| unpack(x, ones.n)).transpose()?;
+        let (py, algorithm, space) = (algorithm.py(), algorithm.clone().unbind(), layout.0.clone());
+        let x = x.map(|x| unpack(x, space.n)).transpose()?;
+        let has_rule = matches!(&source, Source::User(fitness) if fitness.get().rule.is_some());
         macro_rules! search {
             () => {
-                set_up(py, ones.n, move || Search::new(algorithm.get().0.clone(), ones, seed, x))?
+                set_up(py, space.n, move || {
+                    Search::new(algorithm.get().0.clone(), &space, has_rule, seed, x)
+                })?
             };
         }
         let mut any = match source {
             Source::Native(instance) => {
                 let search = search!();
                 let objective = follow(&instance.get().0, search.x());
-                AnyRun::Native(Run::new(search, objective, ones).into())
+                AnyRun::Native(Run::new(search, objective, layout.0.clone()).into())
             }
             Source::User(fitness) => {
-                AnyRun::User(Run::new(search!(), UserObjective::new(&fitness).into(), ones).into())
+                let objective = UserObjective::new(&fitness).into();
+                AnyRun::User(Run::new(search!(), objective, layout.0.clone()).into())
             }
         };
         with_run!(&mut any, run => run.trace = trace.then(Trace::default));
@@ -107,17 +113,17 @@ impl Engine {
     fn restore(
         algorithm: &Algorithm,
         source: Source,
-        ones: Option<(usize, usize)>,
+        layout: &Layout,
         json: &str,
     ) -> PyResult<Self> {
-        let (algorithm, ones) = (algorithm.0.clone(), source.ones(ones));
+        let (algorithm, space) = (algorithm.0.clone(), layout.0.clone());
         let any = match source {
             Source::Native(instance) => {
-                Run::restore(json, algorithm, ones, |x| follow(&instance.get().0, x))
+                Run::restore(json, algorithm, space, |x| follow(&instance.get().0, x))
                     .map(|run| AnyRun::Native(run.into()))
             }
             Source::User(fitness) => {
-                Run::restore(json, algorithm, ones, |_| UserObjective::new(&fitness).into())
+                Run::restore(json, algorithm, space, |_| UserObjective::new(&fitness).into())
                     .map(|run| AnyRun::User(run.into()))
             }
         };
@@ -141,6 +147,25 @@ impl Engine {
 
     fn knows(&self, x: &[u8]) -> PyResult<bool> {
         Ok(with_run!(&*self.lock()?, run => run.knows(x)))
+    }
+
+    /// The initial string, as long as none has been handed out.
+    fn start<'py>(&self, py: Python<'py>) -> PyResult<Option<Bound<'py, PyBytes>>> {
+        let start =
+            with_run!(&*self.lock()?, run => run.is_fresh().then(|| bits::pack(run.search.x())));
+        Ok(start.map(|x| PyBytes::new(py, &x)))
+    }
+
+    fn move_start(&self, x: &[u8]) -> PyResult<()> {
+        with_run!(&mut *self.lock()?, run => run.move_start(x));
+        Ok(())
+    }
+
+    /// The strings of the batch that have no value yet.
+    fn pending<'py>(&self, py: Python<'py>) -> PyResult<Vec<Bound<'py, PyBytes>>> {
+        Ok(
+            with_run!(&*self.lock()?, run => run.requests().map(|(_, x)| PyBytes::new(py, x)).collect()),
+        )
     }
 
     /// The string on which the function has just failed.
@@ -196,7 +221,8 @@ impl Engine {
     ) -> PyResult<Vec<(u64, Bound<'py, PyBytes>)>> {
         with_run!(&mut *self.lock()?, run => {
             let mut watch = Watch::until(seconds);
-            py.detach(|| run.foresee(batch, &mut || watch.interrupted()));
+            let foreseen = py.detach(|| run.foresee(batch, &mut || watch.interrupted()));
+            foreseen.map_err(|fault| at(run.evaluations() + 1, fault))?;
             watch.raised.map_or(Ok(()), Err)?;
             let allowed = run.requests().take(run.allowance(&ends.limits()?) as usize);
             Ok(allowed.map(|(number, x)| (number, PyBytes::new(py, x))).collect())

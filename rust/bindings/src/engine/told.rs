@@ -19,6 +19,13 @@ pub fn ask<'py>(py: Python<'py>, run: &mut Run<UserObjective>) -> PyResult<Optio
         return Ok(None);
     }
     let number = run.evaluations() + 1;
+    if run.search.is_guided() && run.requests().next().is_none() {
+        run.foresee(1, &mut || false).map_err(|fault| at(number, fault))?;
+        // It may have found no string.
+        if !seek_unknown(py, run)? {
+            return Ok(None);
+        }
+    }
     let (objective, x, flips) = run.candidate();
     let array = objective.show(py, x, flips).map_err(|fault| at(number, fault))?;
     run.asked = Some(Asked::One);
@@ -33,7 +40,11 @@ pub fn ask_rows<'py>(
 ) -> PyResult<Vec<Bound<'py, PyBytes>>> {
     let mut watch = Watch::new();
     if seek_unknown(py, run)? {
-        run.foresee(count, &mut || watch.interrupted());
+        run.foresee(count, &mut || watch.interrupted())
+            .map_err(|e| at(run.evaluations() + 1, e))?;
+        if watch.raised.is_none() && run.requests().next().is_none() {
+            seek_unknown(py, run)?;
+        }
     }
     watch.raised.map_or(Ok(()), Err)?;
     let count = count.min(run.allowance(&Limits::default()) as usize);

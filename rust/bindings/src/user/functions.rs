@@ -32,26 +32,30 @@ pub struct Fitness {
     pub(super) full: Option<Function>,
     pub(super) delta: Option<Function>,
     pub(super) check_delta: bool,
+    /// Takes a packed string, and returns its violation as a float that is not negative.
+    pub rule: Option<Py<PyAny>>,
     dtype: Py<PyArrayDescr>,
     format: Format,
 }
 
 #[pymethods]
 impl Fitness {
-    /// `dtype_and_one` has the bits of a 1 in that dtype.
+    /// `delta` says whether to check it, and `dtype_and_one` has the bits of a 1 in that dtype.
     #[new]
     fn new(
         n: usize,
         minimise: bool,
         noisy: bool,
         full: Option<Function>,
-        delta: Option<Function>,
-        check_delta: bool,
+        delta: Option<(Function, bool)>,
+        rule: Option<Py<PyAny>>,
         dtype_and_one: (Bound<'_, PyArrayDescr>, u64),
     ) -> Self {
         let (dtype, one) = dtype_and_one;
         let format = Format { width: dtype.itemsize(), one };
-        Self { n, minimise, noisy, full, delta, check_delta, dtype: dtype.unbind(), format }
+        let (delta, check_delta) =
+            delta.map_or((None, false), |(delta, check)| (Some(delta), check));
+        Self { n, minimise, noisy, full, delta, check_delta, rule, dtype: dtype.unbind(), format }
     }
 
     /// The full function's value of a packed string.
@@ -68,7 +72,7 @@ impl Fitness {
                 visit.call(function)?;
             }
         }
-        Ok(())
+        visit.call(&self.rule)
     }
 }
 

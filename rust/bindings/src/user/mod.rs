@@ -18,6 +18,7 @@ use flexea_core::sampling::bits;
 use flexea_core::sampling::mutation::Mutation;
 pub use functions::Fitness;
 use pyo3::prelude::*;
+use pyo3::types::PyBytes;
 pub use unraisable::{call_watched, claim_error};
 pub use value::{Value, normalise};
 
@@ -44,7 +45,11 @@ impl UserObjective {
 
     pub fn calls_python(&self) -> bool {
         let source = self.source.get();
-        !matches!(source.delta.as_ref().or(source.full.as_ref()), Some(Function::Compiled(..)))
+        self.has_rule()
+            || !matches!(
+                source.delta.as_ref().or(source.full.as_ref()),
+                Some(Function::Compiled(..))
+            )
     }
 
     /// `x` with `flips` applied, for somebody else to evaluate.
@@ -172,6 +177,18 @@ impl Objective for UserObjective {
     #[inline(always)]
     fn compare(&self, a: &Estimate, b: &Estimate) -> Result<Ordering, Fault> {
         a.compare(b, self.source.get().minimise)
+    }
+
+    #[inline(always)]
+    fn has_rule(&self) -> bool {
+        self.source.get().rule.is_some()
+    }
+
+    fn violation(&self, x: &[bool]) -> Result<f64, Fault> {
+        let Some(rule) = &self.source.get().rule else { return Ok(0.0) };
+        Python::attach(|py| {
+            Ok(rule.bind(py).call1((PyBytes::new(py, &bits::pack(x)),))?.extract()?)
+        })
     }
 
     fn admit(&self, value: &Estimate) -> Result<(), Fault> {

@@ -14,7 +14,8 @@ impl Process {
         });
         // For each pair, the slope in its distance, negated; and the sum of that for each string.
         let (mut pairs, mut sums) = (Matrix::<f32>::zeros(size, size), vec![0.0; size]);
-        let (mut count, mut noise, mut squares) = (0.0, 0.0, vec![0.0; size]);
+        let (mut of_terms, mut noise) = (vec![0.0; self.numbers.len()], 0.0);
+        let mut apart = vec![0.0; size];
         let ones = vec![1.0; size];
         vectorized(
             #[inline(always)]
@@ -29,15 +30,19 @@ impl Process {
                     pairs[i][i..].iter_mut().zip(&*row).for_each(|(to, &from)| *to = from as f32);
                     add_scaled(&mut sums[i..], 1.0, row);
                     sums[i] += dot(row, &ones);
-                    let others = squares.iter_mut().zip(&self.counts[i..]);
-                    others.for_each(|(square, other)| *square = (self.counts[i] - other).powi(2));
-                    count -= dot(row, &squares);
+                    for (k, (term, numbers)) in
+                        self.metric.terms.iter().zip(&self.numbers).enumerate()
+                    {
+                        apart[i..].fill(0.0);
+                        term.add(&mut apart[i..], 1.0, numbers[i], &numbers[i..]);
+                        of_terms[k] -= dot(row, &apart[i..]);
+                    }
                 }
             },
         );
         // Two bits a and b differ by a + b - 2 a b.
         let both = product::<_, 16>(&pairs, size, &self.by_string, |rows, _| 0..rows.end.min(size));
-        let mut positions = vec![0.0; self.weights.len()];
+        let mut positions = vec![0.0; self.metric.space.n];
         vectorized(
             #[inline(always)]
             || {
@@ -49,7 +54,10 @@ impl Process {
                 }
             },
         );
-        positions.iter_mut().zip(&self.weights).for_each(|(slope, weight)| *slope *= weight);
-        Gradient { positions, count: count * self.count_weight, noise: noise * self.noise }
+        positions
+            .iter_mut()
+            .zip(&self.metric.positions)
+            .for_each(|(slope, weight)| *slope *= weight);
+        Gradient { positions, terms: of_terms, noise: noise * self.noise }
     }
 }

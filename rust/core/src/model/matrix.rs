@@ -191,12 +191,13 @@ pub fn add_scaled<T: Float>(sums: &mut [T], factor: T, terms: &[T]) {
 
 /// In eight interleaved sums, which vectorize.
 #[inline(always)]
-pub fn dot(a: &[f64], b: &[f64]) -> f64 {
+pub fn dot<T: Float>(a: &[T], b: &[T]) -> T {
     let length = a.len().min(b.len());
     let ((a, a_rest), (b, b_rest)) = (a[..length].as_chunks::<8>(), b[..length].as_chunks::<8>());
-    let mut sums = [0.0; 8];
-    a.iter().zip(b).for_each(|(a, b)| (0..8).for_each(|j| sums[j] += a[j] * b[j]));
-    sums.iter().copied().chain(a_rest.iter().zip(b_rest).map(|(a, b)| a * b)).sum()
+    let mut sums = [T::zero(); 8];
+    a.iter().zip(b).for_each(|(a, b)| (0..8).for_each(|j| sums[j] = sums[j] + a[j] * b[j]));
+    let rest = a_rest.iter().zip(b_rest).map(|(&a, &b)| a * b);
+    sums.into_iter().chain(rest).fold(T::zero(), T::add)
 }
 
 /// e^-x for x above -700, to about 13 digits. It has no branch, so that a loop over it vectorizes.

@@ -1,10 +1,11 @@
 //! Regression on bit strings: a Gaussian process on a weighted Hamming distance.
 //!
 //! Two strings correlate by e^-d. Each position in which they differ adds its weight to d, and so
-//! does the squared difference of their numbers of ones, with a weight of its own.
+//! does the difference of each group's numbers: its counts of ones, or its levels.
 
 mod likelihood;
 mod matrix;
+mod metric;
 mod point;
 mod process;
 #[cfg(test)]
@@ -12,6 +13,7 @@ mod tests;
 pub mod warp;
 mod weights;
 
+pub use metric::Metric;
 pub use point::{Point, Prediction};
 pub use process::Process;
 pub use weights::Weights;

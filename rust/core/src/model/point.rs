@@ -1,9 +1,10 @@
 //! Predictions near one string. A flip changes each distance by one weight, so none of this looks
 //! at whole strings.
 
-use super::matrix::{Matrix, add_scaled, decay, dot, product, vectorized};
+use super::matrix::{Matrix, decay, dot, product, vectorized};
 use super::process::Process;
 use crate::sampling::bits;
+use crate::space::Code;
 
 /// Of a value without its noise.
 #[derive(Clone, Copy)]
@@ -18,105 +19,144 @@ pub struct Point<'a> {
     /// Packed.
     pub x: Vec<u8>,
     pub(super) distances: Vec<f64>,
-    /// Its ones less the origin's.
-    pub(super) count: f64,
+    /// One for each term of the metric.
+    numbers: Vec<f64>,
 }
 
 impl Process {
     pub fn point(&self, x: &[u8]) -> Point<'_> {
-        let distances = self.distances.clone();
-        let mut point = Point { process: self, x: self.origin.clone(), distances, count: 0.0 };
+        let (distances, numbers) = (self.distances.clone(), self.numbers.iter().map(|all| all[0]));
+        let mut point =
+            Point { process: self, x: self.origin.clone(), distances, numbers: numbers.collect() };
         point.flip(&bits::differences(&self.origin, x));
         point
     }
 }
 
 impl Point<'_> {
+    /// Here and below, flips are distinct, and those of a group stand together.
     pub fn flip(&mut self, flips: &[u32]) {
         let mut distances = std::mem::take(&mut self.distances);
-        self.count += vectorized(
+        let numbers = vectorized(
             #[inline(always)]
             || self.shift(flips, &mut distances),
         );
+        numbers.into_iter().for_each(|(index, number)| self.numbers[index] = number);
         self.distances = distances;
         bits::flip_packed(&mut self.x, flips);
     }
 
-    /// Applies distinct flips to `distances`, and returns by how much they change the ones.
+    /// Applies flips to `distances`, and returns the indices of the terms with their new numbers.
     #[inline(always)]
-    fn shift(&self, flips: &[u32], distances: &mut [f64]) -> f64 {
-        let mut change = 0.0;
-        for &position in flips {
-            let (bit, process) = (bits::get(&self.x, position), self.process);
-            let weight = process.weights[position as usize];
-            let step = if bit == bits::get(&process.origin, position) { weight } else { -weight };
-            let differences = &process.by_position[position as usize];
-            for (distance, &differs) in distances.iter_mut().zip(differences) {
-                *distance += step * (1.0 - 2.0 * f64::from(differs));
+    fn shift(&self, flips: &[u32], distances: &mut [f64]) -> Vec<(usize, f64)> {
+        let (process, metric, mut numbers) = (self.process, &self.process.metric, Vec::new());
+        for own in flips.chunk_by(|&a, &b| metric.space.owner(a) == metric.space.owner(b)) {
+            let (is_counted, mut change) = (metric.space.group(own[0]).code == Code::Count, 0.0);
+            for &position in own.iter().filter(|_| is_counted) {
+                let (bit, weight) =
+                    (bits::get(&self.x, position), metric.positions[position as usize]);
+                let step =
+                    if bit == bits::get(&process.origin, position) { weight } else { -weight };
+                let differences = &process.by_position[position as usize];
+                for (distance, &differs) in distances.iter_mut().zip(differences) {
+                    *distance += step * (1.0 - 2.0 * f64::from(differs));
+                }
+                change += if bit { -1.0 } else { 1.0 };
             }
-            change += if bit { -1.0 } else { 1.0 };
+            for index in metric.terms_at(own[0]).filter(|_| !is_counted || change != 0.0) {
+                let offspring = |position| bits::get(&self.x, position) != own.contains(&position);
+                let number = if is_counted {
+                    self.numbers[index] + change
+                } else {
+                    metric.terms[index].number(&offspring)
+                };
+                self.renumber(index, number, distances);
+                numbers.push((index, number));
+            }
         }
-        change
+        numbers
     }
 
-    /// Turns the distances of a string with this count into its correlations.
     #[inline(always)]
-    fn correlate(&self, distances: &mut [f64], count: f64) {
-        let weight = self.process.count_weight;
-        for (cell, other) in distances.iter_mut().zip(&self.process.counts) {
-            *cell = decay(*cell + weight * (count - other).powi(2));
-        }
+    fn renumber(&self, index: usize, number: f64, distances: &mut [f64]) {
+        let (term, others) = (&self.process.metric.terms[index], &self.process.numbers[index]);
+        term.add(distances, -1.0, self.numbers[index], others);
+        term.add(distances, 1.0, number, others);
     }
 
     pub(super) fn correlations(&self) -> Vec<f64> {
-        self.correlations_at(self.count)
+        self.correlations_after(|_| {})
     }
 
-    fn correlations_at(&self, count: f64) -> Vec<f64> {
+    #[inline(always)]
+    fn correlations_after(&self, change: impl FnOnce(&mut [f64])) -> Vec<f64> {
         let mut row = self.distances.clone();
         vectorized(
             #[inline(always)]
-            || self.correlate(&mut row, count),
+            || {
+                change(&mut row);
+                row.iter_mut().for_each(|cell| *cell = decay(*cell));
+            },
         );
         row
     }
 
-    /// The mean after each single flip. It scales the term of each string up or down by one
-    /// factor, so a single product with the strings gives all n.
-    pub fn means_of_neighbours(&self) -> Vec<f64> {
-        let process = self.process;
-        // By the bit that is flipped: the sum of all terms, and for each position that of the terms
-        // whose strings differ there from the origin.
-        let rows = [1.0, -1.0].map(|change| self.correlations_at(self.count + change));
-        let totals = rows.each_ref().map(|row| dot(row, &process.coefficients));
-        let mut differing = [(); 2].map(|()| vec![0.0; process.weights.len()]);
-        vectorized(
+    /// After these flips. It takes far less than `predict`.
+    pub fn mean(&self, flips: &[u32]) -> f64 {
+        let row = self.correlations_after(
             #[inline(always)]
-            || {
-                for (i, coefficient) in process.coefficients.iter().enumerate() {
-                    for (sums, row) in differing.iter_mut().zip(&rows) {
-                        add_scaled(sums, (row[i] * coefficient) as f32, &process.by_string[i]);
-                    }
-                }
-            },
+            |row| drop(self.shift(flips, row)),
         );
-        let mut means = process.weights.clone();
+        self.process.mean + dot(&row, &self.process.coefficients)
+    }
+
+    /// The mean after each single flip outside the levels. It scales the summand of each string up
+    /// or down by one factor, so a single product with the strings gives all n.
+    pub fn means_of_neighbours(&self) -> Vec<f64> {
+        let (process, metric) = (self.process, &self.process.metric);
+        let summands = |row: Vec<f64>| {
+            let singles = row.iter().zip(&process.coefficients).map(|(k, a)| (k * a) as f32);
+            (dot(&row, &process.coefficients), singles.collect::<Vec<_>>())
+        };
+        let (unchanged, mut means) = (summands(self.correlations()), metric.positions.clone());
         vectorized(
             #[inline(always)]
             || means.iter_mut().for_each(|weight| *weight = decay(*weight)),
         );
-        for (position, cell) in (0..).zip(&mut means) {
-            let (bit, factor) = (bits::get(&self.x, position), *cell);
-            let total = totals[usize::from(bit)];
-            let part = f64::from(differing[usize::from(bit)][position as usize]);
-            let nearer =
-                if bit == bits::get(&process.origin, position) { part } else { total - part };
-            *cell = process.mean + nearer / factor + (total - nearer) * factor;
+        for group in metric.space.groups().iter().filter(|group| group.code == Code::Count) {
+            // By the bit that is flipped, where that changes a count of ones.
+            let counted = metric.terms_at(group.start).next().map(|index| {
+                let after = |change: f64| {
+                    self.correlations_after(|row| {
+                        self.renumber(index, self.numbers[index] + change, row)
+                    })
+                };
+                [1.0, -1.0].map(after).map(summands)
+            });
+            vectorized(
+                #[inline(always)]
+                || {
+                    for position in group.positions() {
+                        let (bit, cell) =
+                            (bits::get(&self.x, position), &mut means[position as usize]);
+                        let (total, all) =
+                            counted.as_ref().map_or(&unchanged, |c| &c[usize::from(bit)]);
+                        // The summands of the strings that differ here from the origin.
+                        let part = f64::from(dot(all, &process.by_position[position as usize]));
+                        let nearer = if bit == bits::get(&process.origin, position) {
+                            part
+                        } else {
+                            total - part
+                        };
+                        *cell = process.mean + nearer / *cell + (total - nearer) * *cell;
+                    }
+                },
+            );
         }
         means
     }
 
-    /// For each of these sets of distinct flips.
+    /// For each of these sets of flips.
     pub fn predict(&self, moves: &[Vec<u32>]) -> Vec<Prediction> {
         let (process, size) = (self.process, self.process.size);
         let mut correlations = Matrix::zeros(moves.len(), size);
@@ -126,8 +166,8 @@ impl Point<'_> {
                 for (i, flips) in moves.iter().enumerate() {
                     let row = &mut correlations[i][..size];
                     row.copy_from_slice(&self.distances);
-                    let count = self.count + self.shift(flips, row);
-                    self.correlate(row, count);
+                    self.shift(flips, row);
+                    row.iter_mut().for_each(|cell| *cell = decay(*cell));
                 }
             },
         );

@@ -1,6 +1,7 @@
 //! The Gaussian process, conditioned on some strings and their values.
 
 use super::matrix::{Matrix, add_scaled, decay, dot, inverse_root, product, vectorized};
+use super::metric::Metric;
 use super::point::Prediction;
 use super::weights::Weights;
 use crate::sampling::bits;
@@ -13,11 +14,11 @@ pub struct Process {
     /// For each string, 1 at the positions in which it differs from the origin.
     pub(super) by_string: Matrix<f32>,
     pub(super) by_position: Matrix<f32>,
-    /// For each string, its weighted distance from the origin, and its ones less the origin's.
+    /// For each string, its distance from the origin.
     pub(super) distances: Vec<f64>,
-    pub(super) counts: Vec<f64>,
-    pub(super) weights: Vec<f64>,
-    pub(super) count_weight: f64,
+    /// For each term of the metric, the number of each string.
+    pub(super) numbers: Vec<Vec<f64>>,
+    pub(super) metric: Metric,
     /// As a share of the variance.
     pub(super) noise: f64,
     /// The upper triangle of the kernel matrix K, whose diagonal includes the noise.
@@ -36,34 +37,42 @@ impl Process {
     /// The strings are packed. `fit` gives them their values.
     pub fn new(strings: &[&[u8]], weights: &Weights) -> Self {
         let (size, origin) = (strings.len(), strings[0]);
-        let (count_weight, mut noise, weights) =
-            (weights.count(), weights.noise(), weights.positions());
-        let n = weights.len();
+        let (mut noise, metric) = (weights.noise(), weights.metric());
+        let n = metric.space.n;
         let mut by_string = Matrix::zeros(size, n);
         (0..size).for_each(|i| mark_differences(origin, strings[i], &mut by_string[i]));
         let by_position = by_string.transposed();
         let mut weighted = by_position.clone();
-        for (position, &weight) in weights.iter().enumerate() {
+        for (position, &weight) in metric.positions.iter().enumerate() {
             weighted[position].iter_mut().for_each(|cell| *cell *= weight as f32);
         }
         let shared = product::<_, 16>(&weighted, size, &by_position, |rows, columns| {
             0..if columns.end > rows.start && columns.start < size { n } else { 0 }
         });
-        let distances: Vec<f64> = (0..size).map(|i| shared[i][i].into()).collect();
-        let ones = |x: &[u8]| f64::from(x.iter().map(|byte| byte.count_ones()).sum::<u32>());
-        let counts: Vec<f64> = strings.iter().map(|x| ones(x) - ones(origin)).collect();
-        let mut kernel = Matrix::zeros(size, size);
+        let of_bits: Vec<f64> = (0..size).map(|i| shared[i][i].into()).collect();
+        let numbers: Vec<Vec<f64>> = metric
+            .terms
+            .iter()
+            .map(|term| strings.iter().map(|&x| term.number(x)).collect())
+            .collect();
+        let (mut kernel, mut distances) = (Matrix::zeros(size, size), Vec::new());
         vectorized(
             #[inline(always)]
             || {
                 for i in 0..size {
-                    let others = distances[i..].iter().zip(&counts[i..]).zip(&shared[i][i..]);
-                    for (cell, ((distance, count), &shared)) in
-                        kernel[i][i..].iter_mut().zip(others)
+                    let row = &mut kernel[i][i..size];
+                    for (cell, (other, &shared)) in
+                        row.iter_mut().zip(of_bits[i..].iter().zip(&shared[i][i..]))
                     {
-                        let apart = distances[i] + distance - 2.0 * f64::from(shared);
-                        *cell = decay(apart + count_weight * (counts[i] - count).powi(2));
+                        *cell = of_bits[i] + other - 2.0 * f64::from(shared);
                     }
+                    for (term, numbers) in metric.terms.iter().zip(&numbers) {
+                        term.add(row, 1.0, numbers[i], &numbers[i..]);
+                    }
+                    if i == 0 {
+                        distances = row.to_vec();
+                    }
+                    row.iter_mut().for_each(|cell| *cell = decay(*cell));
                 }
             },
         );
@@ -81,9 +90,8 @@ impl Process {
             by_string,
             by_position,
             distances,
-            counts,
-            weights,
-            count_weight,
+            numbers,
+            metric,
             noise,
             kernel,
             root_by_column: root.transposed(),
@@ -99,8 +107,7 @@ impl Process {
     /// the others predict, which only lowers the variance near it.
     pub fn push(&mut self, x: &[u8]) {
         let (last, point) = (self.size, self.point(x));
-        let (distance, count, correlations) =
-            (point.distances[0], point.count, point.correlations());
+        let (distance, correlations) = (point.distances[0], point.correlations());
         let mut row = vec![0.0; last + 1];
         vectorized(
             #[inline(always)]
@@ -129,7 +136,9 @@ impl Process {
             self.by_position[position as usize][last] = 1.0;
         }
         self.distances.push(distance);
-        self.counts.push(count);
+        for (numbers, term) in self.numbers.iter_mut().zip(&self.metric.terms) {
+            numbers.push(term.number(x));
+        }
         self.coefficients.push(0.0);
         self.size += 1;
     }

@@ -3,19 +3,29 @@
 use libm::exp;
 use serde::{Deserialize, Serialize};
 
-/// After a parameter for each position come one that scales them all, one for the number of ones,
-/// and one for the noise. Each is the logarithm of a factor, and has a normal prior around zero.
+use super::metric::{Curve, Metric, Term};
+use crate::space::{Code, Space};
+
+/// A weight is a fixed share times some factors: its own, its group's, its curve's, and one that
+/// all share. Their logarithms are the parameters, and each has a normal prior around zero.
+/// After those of the positions, the terms and the groups come these.
 const SHARED: usize = 0;
-const COUNT: usize = 1;
-const NOISE: usize = 2;
-const PRIOR_VARIANCES: [f64; 3] = [2.0, 4.0, 9.0];
-const POSITION_VARIANCE: f64 = 1.44;
+const ROUGH: usize = 1;
+const SMOOTH: usize = 2;
+const NOISE: usize = 3;
+const LAST_VARIANCES: [f64; 4] = [2.0, 2.0, 2.0, 9.0];
+const OWN_VARIANCE: f64 = 1.44;
+const COUNT_VARIANCE: f64 = 4.0;
+const GROUP_VARIANCE: f64 = 1.0;
 const LARGEST_PARAMETER: f32 = 12.0;
 
-/// At first the positions' weights sum to this, with which the model is nearly linear.
+/// At first the variables' weights sum to this, with which the model is nearly linear.
 const TOTAL_WEIGHT: f64 = 0.3;
-/// At first, as shares of a position's weight and of the variance.
+/// At first, as shares of a variable's weight.
 const COUNT_SHARE: f64 = 0.1;
+const ROUGH_SHARE: f64 = 0.5;
+const SMOOTH_SHARE: f64 = 2.0;
+/// At first, as a share of the variance.
 const NOISE_SHARE: f64 = 0.01;
 /// The kernel matrix comes from single floats, whose rounding this outweighs.
 const LEAST_NOISE: f64 = 1e-5;
@@ -29,12 +39,14 @@ const SQUARE_MEMORY: f64 = 0.95;
 /// The slope of the log likelihood in the logarithm of each weight.
 pub struct Gradient {
     pub positions: Vec<f64>,
-    pub count: f64,
+    pub terms: Vec<f64>,
     pub noise: f64,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Weights {
+    #[serde(skip)]
+    space: Space,
     parameters: Vec<f32>,
     /// Running means of the slope and of its square.
     slopes: Vec<f32>,
@@ -42,47 +54,101 @@ pub struct Weights {
     steps: u32,
 }
 
+/// How one weight comes about.
+struct Recipe {
+    share: f64,
+    own_variance: f64,
+    /// The indices of the parameters of its group and of its curve, if those have a say.
+    common: [Option<usize>; 2],
+}
+
 impl Weights {
-    pub fn new(n: usize) -> Self {
-        let zeros = vec![0.0; n + PRIOR_VARIANCES.len()];
-        Self { parameters: zeros.clone(), slopes: zeros.clone(), squares: zeros, steps: 0 }
+    pub fn new(space: &Space) -> Self {
+        let terms = space.groups().iter().flat_map(Term::of).count();
+        let zeros = vec![0.0; space.n + terms + space.groups().len() + LAST_VARIANCES.len()];
+        let (parameters, slopes) = (zeros.clone(), zeros.clone());
+        Self { space: space.clone(), parameters, slopes, squares: zeros, steps: 0 }
     }
 
-    fn n(&self) -> usize {
-        self.parameters.len() - PRIOR_VARIANCES.len()
+    fn last(&self, which: usize) -> usize {
+        self.parameters.len() - LAST_VARIANCES.len() + which
     }
 
-    fn factor(&self, which: usize) -> f64 {
-        exp(self.parameters[self.n() + which].into())
+    fn terms(&self) -> impl Iterator<Item = Term> {
+        self.space.groups().iter().flat_map(Term::of)
     }
 
-    fn usual_weight(&self) -> f64 {
-        self.factor(SHARED) * TOTAL_WEIGHT / self.n() as f64
+    /// For the positions, and then for the terms.
+    fn recipes(&self) -> impl Iterator<Item = Recipe> {
+        let (space, groups) = (&self.space, self.space.groups().len());
+        let of_group = move |position: u32| {
+            let has_a_say = groups > 1 && space.group(position).length > 1;
+            has_a_say.then(|| self.last(0) - groups + space.owner(position))
+        };
+        let (rough, smooth, own) = (
+            crate::knob("rough", ROUGH_SHARE),
+            crate::knob("smooth", SMOOTH_SHARE),
+            crate::knob("own", 0.5),
+        );
+        let choice = crate::knob("choice", 0.5);
+        let positions = (0..space.n as u32).map(move |position| {
+            let group = space.group(position);
+            let (share, own_variance) = match group.code {
+                Code::Level => (0.0, OWN_VARIANCE),
+                // Two values of a choice differ in two positions.
+                Code::Count if group.is_one_variable() => (choice, own),
+                Code::Count => (1.0, OWN_VARIANCE),
+            };
+            Recipe { share, own_variance, common: [of_group(position), None] }
+        });
+        positions.chain(self.terms().map(move |term| {
+            let (share, own_variance, curve) = match term.curve {
+                Curve::Count => (COUNT_SHARE, COUNT_VARIANCE, None),
+                Curve::Rough => (rough, own, Some(self.last(ROUGH))),
+                Curve::Smooth => (smooth, own, Some(self.last(SMOOTH))),
+            };
+            Recipe { share, own_variance, common: [of_group(term.group.start), curve] }
+        }))
     }
 
-    /// Each fits a single float exactly.
-    pub fn positions(&self) -> Vec<f64> {
-        let (usual, own) = (self.usual_weight(), &self.parameters[..self.n()]);
-        own.iter().map(|&own| f64::from((usual * exp(own.into())) as f32)).collect()
-    }
-
-    pub fn count(&self) -> f64 {
-        self.factor(COUNT) * COUNT_SHARE * self.usual_weight()
+    pub fn metric(&self) -> Metric {
+        let parameter = |index: usize| f64::from(self.parameters[index]);
+        let usual = exp(parameter(self.last(SHARED))) * crate::knob("total", TOTAL_WEIGHT)
+            / self.space.variables() as f64;
+        let mut weights = self.recipes().enumerate().map(|(own, recipe)| {
+            let logarithm =
+                parameter(own) + recipe.common.into_iter().flatten().map(parameter).sum::<f64>();
+            f64::from((usual * recipe.share * exp(logarithm)) as f32)
+        });
+        let positions = weights.by_ref().take(self.space.n).collect();
+        let terms = self.terms().zip(weights).map(|(term, weight)| Term { weight, ..term });
+        Metric { space: self.space.clone(), positions, terms: terms.collect() }
     }
 
     pub fn noise(&self) -> f64 {
-        self.factor(NOISE) * NOISE_SHARE + LEAST_NOISE
+        exp(self.parameters[self.last(NOISE)].into()) * NOISE_SHARE + LEAST_NOISE
+    }
+
+    /// For each parameter, the slope of the log likelihood and the variance of its prior.
+    fn slopes(&self, gradient: &Gradient) -> Vec<(f64, f64)> {
+        let mut slopes = vec![(0.0, crate::knob("groupv", GROUP_VARIANCE)); self.last(0)];
+        slopes.extend(LAST_VARIANCES.map(|variance| (0.0, variance)));
+        let weights = gradient.positions.iter().chain(&gradient.terms).zip(self.recipes());
+        for (own, (&slope, recipe)) in weights.enumerate() {
+            slopes[own] = (slope, recipe.own_variance);
+            for index in recipe.common.into_iter().flatten().chain([self.last(SHARED)]) {
+                slopes[index].0 += slope;
+            }
+        }
+        slopes[self.last(NOISE)].0 = gradient.noise;
+        slopes
     }
 
     /// One step up the posterior.
     pub fn learn(&mut self, gradient: &Gradient) {
-        let shared = gradient.positions.iter().sum::<f64>() + gradient.count;
-        let others = [shared, gradient.count, gradient.noise].into_iter().zip(PRIOR_VARIANCES);
-        let slopes =
-            gradient.positions.iter().map(|&slope| (slope, POSITION_VARIANCE)).chain(others);
         self.steps = self.steps.saturating_add(1);
         let remembered = 1.0 - libm::pow(SQUARE_MEMORY, self.steps.into());
-        for (i, (slope, variance)) in slopes.enumerate() {
+        for (i, (slope, variance)) in self.slopes(gradient).into_iter().enumerate() {
             let parameter = f64::from(self.parameters[i]);
             let slope = (slope - parameter / variance).clamp(-1e6, 1e6);
             let blend =
@@ -97,11 +163,11 @@ impl Weights {
         }
     }
 
-    /// False unless deserialised weights are fit for use.
-    pub fn check(&self, n: usize) -> bool {
-        let is_whole = |list: &Vec<f32>| {
-            list.len() == n + PRIOR_VARIANCES.len() && list.iter().all(|x| x.is_finite())
-        };
+    /// False unless deserialised weights are fit for use in this space.
+    pub fn check(&mut self, space: &Space) -> bool {
+        self.space = space.clone();
+        let count = Self::new(space).parameters.len();
+        let is_whole = |list: &Vec<f32>| list.len() == count && list.iter().all(|x| x.is_finite());
         [&self.parameters, &self.slopes, &self.squares].into_iter().all(is_whole)
             && self.parameters.iter().all(|parameter| parameter.abs() <= LARGEST_PARAMETER)
     }

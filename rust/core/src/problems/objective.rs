@@ -57,6 +57,23 @@ pub trait Objective: Judge + Send {
 
     fn compare(&self, a: &Self::Fitness, b: &Self::Fitness) -> Result<Ordering, Self::Error>;
 
+    /// For values that were each compared with an earlier one when they came in.
+    #[inline(always)]
+    fn order(&self, a: &Self::Fitness, b: &Self::Fitness) -> Ordering {
+        self.compare(a, b).unwrap_or(Ordering::Equal)
+    }
+
+    /// Whether the user has a rule that forbids some strings of the space.
+    #[inline(always)]
+    fn has_rule(&self) -> bool {
+        false
+    }
+
+    /// Zero if that rule allows the string, and otherwise by how much it does not.
+    fn violation(&self, _x: &[bool]) -> Result<f64, Self::Error> {
+        Ok(0.0)
+    }
+
     /// Refuses a value that is of no use here, whatever the others are.
     fn admit(&self, _value: &Self::Fitness) -> Result<(), Self::Error> {
         Ok(())

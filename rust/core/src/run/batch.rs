@@ -60,10 +60,8 @@ impl<O: SearchLoop + ?Sized> Run<O> {
     }
 
     /// The objective, the current string, and the flips that make the next string to be told.
+    /// The run must be waiting for it.
     pub fn candidate(&mut self) -> (&mut O, &[bool], &[u32]) {
-        if self.search.is_guided() && self.batch.is_empty() {
-            self.foresee(1, &mut || false);
-        }
         match self.batch.iter().find(|request| request.value.is_none()) {
             Some(request) => self.mutation.prescribe(&bits::flips_to(&self.search.x, &request.x)),
             None => drop(self.search.next_flips(&mut self.mutation)),
@@ -83,7 +81,7 @@ impl<O: SearchLoop + ?Sized> Run<O> {
 
     fn step_unaided(&mut self, value: Option<O::Fitness>) -> Result<(), O::Error> {
         match self.step(Source::Told(value), 1) {
-            Err(Halt::Failed(error)) => Err(error),
+            Err(Halt::Failed(error) | Halt::RuleFailed(error)) => Err(error),
             _ => Ok(()),
         }
     }
@@ -117,7 +115,7 @@ impl<O: SearchLoop + ?Sized> Run<O> {
         may_move_start: bool,
     ) -> Result<(), Refusal<O::Error>> {
         self.check((self.evaluations() + 1..).zip(calls.iter().map(|call| &call.value)))?;
-        let is_fresh = !self.search.has_begun() && self.batch.is_empty() && self.asked.is_none();
+        let is_fresh = self.is_fresh();
         self.start_cache();
         for Call { x, value, details } in calls {
             let asked = self.batch.iter().position(|open| open.value.is_none() && open.x == x);
@@ -133,7 +131,13 @@ impl<O: SearchLoop + ?Sized> Run<O> {
         Ok(())
     }
 
-    fn move_start(&mut self, start: &[u8]) {
+    /// Whether it has handed out no string yet.
+    pub fn is_fresh(&self) -> bool {
+        !self.search.has_begun() && self.batch.is_empty() && self.asked.is_none()
+    }
+
+    /// Makes a fresh run start from this packed string of the space.
+    pub fn move_start(&mut self, start: &[u8]) {
         let Self { search, objective, mutation, stations, current, .. } = self;
         mutation.prescribe(&bits::flips_to(&search.x, start));
         let mut route = Route::<_>::new(&mut **objective, stations, current, Source::Told(None));
@@ -202,8 +206,7 @@ impl<O: SearchLoop + ?Sized> Run<O> {
             {
                 self.guesses.learn(flip, ordering);
             }
-            cache.remove(key);
-            cache.insert(key, value);
+            cache.set(key, value);
         }
         self.current.idle = relieved(self.current.idle, self.search.x.len());
         Ok(())
@@ -211,7 +214,7 @@ impl<O: SearchLoop + ?Sized> Run<O> {
 
     /// The run so far, with the values that wait for earlier ones of their batch.
     pub fn whole_outcome(&self) -> Result<Outcome<O::Fitness>, O::Error> {
-        if self.batch.is_empty() {
+        if self.held() == 0 {
             return Ok(self.outcome());
         }
         let (mut record, mut noisy) = (self.stations.record.clone(), self.noisy_search().cloned());

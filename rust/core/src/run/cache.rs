@@ -78,6 +78,11 @@ impl<F> Cache<F> {
         self.index.insert_unique(key.0, slot as u32, |&slot| self.entries[slot as usize].0.0);
     }
 
+    pub fn set(&mut self, key: Key, value: F) {
+        self.remove(key);
+        self.insert(key, value);
+    }
+
     /// The table's own growth would read the entries in random order.
     #[cold]
     fn grow(&mut self) {
@@ -109,8 +114,7 @@ impl<F> FromIterator<(Key, F)> for Cache<F> {
     fn from_iter<I: IntoIterator<Item = (Key, F)>>(entries: I) -> Self {
         let mut cache = Self::default();
         for (key, value) in entries {
-            cache.remove(key);
-            cache.insert(key, value);
+            cache.set(key, value);
         }
         cache
     }

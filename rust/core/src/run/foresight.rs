@@ -10,10 +10,10 @@ use super::batch::Request;
 use super::cache::{Cache, Key};
 use super::guesses::{Flip, FlipGuesses};
 use super::loops::SearchLoop;
-use super::stations::Source;
+use super::stations::{Halt, Source};
 use crate::sampling::bits;
 
-/// Between two looks at `interrupted`.
+/// Between two looks at `interrupted`, unless steps call a user's rule.
 const STEPS_AT_ONCE: u64 = 1024;
 
 pub struct Foresight<F> {
@@ -45,9 +45,13 @@ impl<F> Foresight<F> {
 impl<O: SearchLoop + ?Sized> Run<O> {
     /// Makes a batch of the next `count` unknown strings, or as many as there are; none if
     /// `interrupted`. A batch under way is filled up only if values have come with their strings.
-    pub fn foresee(&mut self, count: usize, interrupted: &mut dyn FnMut() -> bool) {
+    pub fn foresee(
+        &mut self,
+        count: usize,
+        interrupted: &mut dyn FnMut() -> bool,
+    ) -> Result<(), O::Error> {
         if !self.batch.is_empty() && !self.may_extend_batch {
-            return;
+            return Ok(());
         }
         self.start_cache();
         let known = &mut self.stations.known;
@@ -56,31 +60,32 @@ impl<O: SearchLoop + ?Sized> Run<O> {
         }
         let unknown = known.unknown_strings().saturating_sub(self.batch.len());
         let requests = match count.saturating_sub(self.requests().count()).min(unknown) {
-            0 => return,
+            0 => return Ok(()),
             wanted if self.search.is_guided() => self.guided_requests(wanted, interrupted),
             wanted => self.look_ahead(wanted, interrupted),
         };
-        self.batch.extend(requests);
+        self.batch.extend(requests?);
+        Ok(())
     }
 
     fn look_ahead(
         &mut self,
         wanted: usize,
         interrupted: &mut dyn FnMut() -> bool,
-    ) -> Vec<Request<O::Fitness>> {
+    ) -> Result<Vec<Request<O::Fitness>>, O::Error> {
         let Self { objective, mutation, stations, .. } = self;
         let pending = self.batch.iter().map(|request| request.x.clone()).collect();
         let (met, guesses) = (HashSet::new(), std::mem::take(&mut self.guesses));
         let mut foresight = Foresight { met, pending, requests: Vec::new(), wanted, guesses };
         let (search, current) = (&mut self.search.clone(), &mut self.current.clone());
+        let steps = if stations.has_rule { 1 } else { STEPS_AT_ONCE };
         let requests = loop {
             let source = Source::Foreseen(&mut foresight);
-            if objective.steps(search, mutation, stations, current, source, STEPS_AT_ONCE).is_err()
-            {
-                break foresight.requests;
-            }
-            if interrupted() {
-                break Vec::new();
+            match objective.steps(search, mutation, stations, current, source, steps) {
+                Err(Halt::RuleFailed(error)) => break Err(error),
+                Err(_) => break Ok(foresight.requests),
+                Ok(_) if interrupted() => break Ok(Vec::new()),
+                Ok(_) => {}
             }
         };
         self.guesses = foresight.guesses;

@@ -5,16 +5,17 @@ use std::time::Instant;
 
 use super::Run;
 use super::batch::Request;
-use super::cache::{Cache, Key};
 use super::calls::Details;
 use super::loops::SearchLoop;
 use super::search::Strategy;
+use super::stations::allowed::UserRule;
 use super::stations::record::Record;
 use super::stations::{Halt, Source};
 use crate::algorithms::guided::{Guided, Order};
 use crate::algorithms::published::elitist::Event;
 use crate::problems::objective::Objective;
 use crate::sampling::bits;
+use crate::space::Rule;
 
 impl<O: SearchLoop + ?Sized> Run<O> {
     /// Up to `count` strings beyond those of the batch, or none if `interrupted`.
@@ -22,26 +23,34 @@ impl<O: SearchLoop + ?Sized> Run<O> {
         &mut self,
         count: usize,
         interrupted: &mut dyn FnMut() -> bool,
-    ) -> Vec<Request<O::Fitness>> {
-        let Strategy::Guided(guided) = &mut self.search.strategy else { return Vec::new() };
-        let cache = self.stations.known.cache.as_ref();
+    ) -> Result<Vec<Request<O::Fitness>>, O::Error> {
+        let Strategy::Guided(guided) = &mut self.search.strategy else { return Ok(Vec::new()) };
+        let known = &self.stations.known;
+        let rule = UserRule::new(&*self.objective, &known.verdicts);
         let order = Order {
-            space: self.stations.space,
+            space: &self.stations.space,
+            rule: self.stations.has_rule.then_some(&rule as &dyn Rule),
+            may_repeat: known.forgets || guided.is_noisy(),
             count,
-            known: cache.map_or(0, Cache::count),
+            known: known.count(),
             start: &bits::pack(&self.search.x),
             pending: self.batch.iter().map(|request| &request.x[..]).collect(),
-            is_known: &|x| cache.is_some_and(|cache| cache.get(Key::of(x)).is_some()),
+            is_known: &|x| known.has(x),
         };
         let proposals = guided.propose(order, &*self.objective, interrupted);
-        proposals.into_iter().map(|(x, rate)| Request::new(x, rate, None)).collect()
+        rule.finish()?;
+        Ok(proposals.into_iter().map(|(x, rate)| Request::new(x, rate, None)).collect())
     }
 
     pub(super) fn guided_step(
         &mut self,
         source: Source<'_, O::Fitness>,
     ) -> Result<Event, Halt<O::Error>> {
-        if self.stations.known.unknown_strings() == 0 {
+        if matches!(source, Source::Function(_)) {
+            self.foresee(1, &mut || false).map_err(Halt::RuleFailed)?;
+        }
+        let has_given_up = matches!(&self.search.strategy, Strategy::Guided(g) if g.is_exhausted);
+        if has_given_up || self.stations.known.unknown_strings() == 0 {
             return Err(Halt::Exhausted);
         }
         let Source::Function(_) = source else { return Err(Halt::Unknown) };

@@ -108,6 +108,7 @@ fn run_iterated<O: Objective + ?Sized, const PLAIN: bool>(
     let found_at = route.stations.record.found_at;
     for _ in 0..count {
         let value = match *iterated.flips() {
+            _ if route.has_rule() => value_under_rule(iterated, route, x, mutation)?,
             [position] if route.dismiss(position, iterated.floor()) => None,
             ref flips => {
                 mutation.prescribe(flips);
@@ -128,6 +129,22 @@ fn run_iterated<O: Objective + ?Sized, const PLAIN: bool>(
         }
     }
     Ok(Event::Done)
+}
+
+/// The offspring is repaired first. Repairs learn from every value, so there is no floor.
+fn value_under_rule<O: Objective + ?Sized, const PLAIN: bool>(
+    iterated: &mut Iterated<O::Fitness>,
+    route: &mut Route<'_, O, PLAIN>,
+    x: &[bool],
+    mutation: &mut Mutation,
+) -> Result<Option<O::Fitness>, Halt<O::Error>> {
+    route.repair(|rule, is_thorough| iterated.repair(x, rule, is_thorough))?;
+    mutation.prescribe(iterated.flips());
+    let value = route.value(x, mutation, None)?;
+    if let Some(value) = &value {
+        iterated.note_gain(x, |parent| route.gain(value, parent));
+    }
+    Ok(value)
 }
 
 struct Walker<'a, 'b, O: Objective + ?Sized, const PLAIN: bool> {

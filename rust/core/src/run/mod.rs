@@ -32,7 +32,7 @@ use self::trace::Trace;
 use crate::algorithms::published::elitist::Event;
 use crate::sampling::bits;
 use crate::sampling::mutation::Mutation;
-use crate::space::Ones;
+use crate::space::Space;
 
 /// The clock is read about this often: rarely enough to cost nothing.
 const CLOCK_INTERVAL: Duration = Duration::from_micros(20);
@@ -60,14 +60,15 @@ pub struct Run<O: SearchLoop + ?Sized> {
 }
 
 impl<O: SearchLoop + ?Sized> Run<O> {
-    pub fn new(search: Search<O::Fitness>, objective: Box<O>, space: Ones) -> Self {
-        let is_elitist = search.policy().is_some() && !space.is_limited();
+    pub fn new(search: Search<O::Fitness>, objective: Box<O>, space: Space) -> Self {
+        let has_rule = objective.has_rule();
+        let is_elitist = search.policy().is_some() && !space.is_limited() && !has_rule;
         let best_string = if is_elitist { BestString::Current } else { BestString::Behind(vec![]) };
         let record = Record::new(best_string, search.is_noisy());
         Self {
             mutation: Mutation::new(space.n),
             current: Current::new(&search.x),
-            stations: Stations { known: Known::new(None, false, &space), space, record },
+            stations: Stations { known: Known::new(&space, has_rule), space, has_rule, record },
             guesses: FlipGuesses::default(),
             search,
             objective,
@@ -109,7 +110,7 @@ impl<O: SearchLoop + ?Sized> Run<O> {
 
     /// Whether the cache has this packed string.
     pub fn knows(&self, x: &[u8]) -> bool {
-        self.stations.known.cache.as_ref().is_some_and(|cache| cache.get(Key::of(x)).is_some())
+        self.stations.known.has(x)
     }
 
     fn start_cache(&mut self) {
@@ -125,8 +126,8 @@ impl<O: SearchLoop + ?Sized> Run<O> {
 
     /// A plain run keeps up nothing of what a cache needs.
     fn adopt(&mut self, cache: Cache<O::Fitness>) {
-        let Stations { space, known, record } = &mut self.stations;
-        *known = Known::new(Some(cache), known.forgets, space);
+        let Stations { space, known, record, .. } = &mut self.stations;
+        known.adopt(cache, space);
         self.current.key = Key::of(&bits::pack(&self.search.x));
         self.current.value = self.objective.fitness().filter(|_| self.search.has_begun());
         if matches!(record.best_string, BestString::Current) {
@@ -183,7 +184,8 @@ impl<O: SearchLoop + ?Sized> Run<O> {
         limits: &Limits<O::Fitness>,
         pace: Pace,
     ) -> Result<Option<Progress>, O::Error> {
-        let spare_steps = if self.may_know() { SPARE_STEPS } else { 0 };
+        // A step under a rule calls that, perhaps many times.
+        let spare_steps = if self.may_know() && !self.stations.has_rule { SPARE_STEPS } else { 0 };
         while let left @ 1.. = self.allowance(limits).min(end - self.evaluations()) {
             let (evaluations, found_at) = (self.evaluations(), self.found_at());
             let source = if pace.evaluate { Source::Function(left) } else { Source::Told(None) };
@@ -193,6 +195,7 @@ impl<O: SearchLoop + ?Sized> Run<O> {
                 Ok(_) => {}
                 Err(Halt::Unknown) => return Ok(Some(Progress::Waiting)),
                 Err(Halt::Exhausted) => return Ok(Some(Progress::Stopped(Stop::Exhausted))),
+                Err(Halt::RuleFailed(error)) => return Err(error),
                 Err(Halt::Failed(error)) => {
                     self.failed_on = Some(bits::pack_flipped(&self.search.x, self.mutation.all()));
                     return Err(error);

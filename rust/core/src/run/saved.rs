@@ -21,7 +21,7 @@ use crate::algorithms::guided::Guided;
 use crate::algorithms::iterated::Iterated;
 use crate::algorithms::published::elitist::{Elitist, SavedElitist};
 use crate::sampling::bits;
-use crate::space::Ones;
+use crate::space::Space;
 
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -110,35 +110,35 @@ impl<O: SearchLoop<Fitness: Serialize + DeserializeOwned> + ?Sized> Run<O> {
     pub fn restore(
         json: &str,
         algorithm: Algorithm,
-        ones: Ones,
+        space: Space,
         follow: impl FnOnce(&[bool]) -> Box<O>,
     ) -> Result<Self, StateError> {
         let mut saved: Saved<O::Fitness, Cache<O::Fitness>> = serde_json::from_str(json)?;
         if let Some(SavedCalls { rows, are_cache: true, .. }) = &saved.calls {
             saved.cache = Some(rows.iter().map(|c| (Key::of(&c.x), c.value.clone())).collect());
         }
-        let found_at = saved.check(ones)?;
-        let x = bits::unpack(&saved.x, ones.n).ok_or(StateError::Impossible("string"))?;
+        let found_at = saved.check(&space)?;
+        let x = bits::unpack(&saved.x, space.n).ok_or(StateError::Impossible("string"))?;
+        let objective = follow(&x);
         let strategy = match (algorithm, saved.search) {
             (Algorithm::Published(policy), SavedSearch::Elitist(elitist)) => {
-                Strategy::Elitist(Elitist::restore(policy, elitist, ones.n)?.into())
+                Strategy::Elitist(Elitist::restore(policy, elitist, space.n)?.into())
             }
             (Algorithm::Iterated, SavedSearch::Iterated(mut iterated)) => {
-                require(iterated.check(&x, (ones.least, ones.most)), "search")?;
+                require(iterated.check(&x, &space, objective.has_rule()), "search")?;
                 Strategy::Iterated(iterated)
             }
-            (Algorithm::Guided { noisy }, SavedSearch::Guided(guided)) => {
-                require(guided.check(ones, noisy), "search")?;
+            (Algorithm::Guided { noisy }, SavedSearch::Guided(mut guided)) => {
+                require(guided.check(&space, noisy), "search")?;
                 Strategy::Guided(guided)
             }
             _ => return Err(StateError::Impossible("kind of search")),
         };
-        let objective = follow(&x);
         let held = saved.batch.iter().map(|request| &request.value);
         let values = [&saved.current, &saved.confirmed].into_iter().chain(held).flatten();
         let fits = |value| saved.best.as_ref().is_none_or(|b| objective.compare(value, b).is_ok());
         require(values.into_iter().all(fits), "kind of fitness")?;
-        let mut run = Self::new(Search { x, strategy }, objective, ones);
+        let mut run = Self::new(Search { x, strategy }, objective, space);
         let Self { search, objective, mutation, current, .. } = &mut run;
         mutation.prescribe(&[]);
         objective.assume(&search.x, mutation, saved.current.as_ref(), false);
@@ -173,8 +173,8 @@ impl<O: SearchLoop<Fitness: Serialize + DeserializeOwned> + ?Sized> Run<O> {
 
 impl<F, C> Saved<F, C> {
     /// Returns the evaluation of the history's last row.
-    fn check(&self, ones: Ones) -> Result<u64, StateError> {
-        let fits = |string: &Vec<u8>| ones.contains(string);
+    fn check(&self, space: &Space) -> Result<u64, StateError> {
+        let fits = |string: &Vec<u8>| space.contains(string);
         let requested = self.batch.iter().map(|request| &request.x);
         let called = self.calls.iter().flat_map(|calls| &calls.rows).map(|call| &call.x);
         let mut strings = [&self.x, &self.best_x].into_iter().chain(requested).chain(called);

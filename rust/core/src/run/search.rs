@@ -10,7 +10,7 @@ use crate::algorithms::published::elitist::Elitist;
 use crate::sampling::bits;
 use crate::sampling::mutation::Mutation;
 use crate::sampling::random::Generator;
-use crate::space::Ones;
+use crate::space::Space;
 
 #[derive(Clone)]
 pub enum Strategy<F> {
@@ -26,19 +26,24 @@ pub struct Search<F> {
 }
 
 impl<F: Clone> Search<F> {
-    pub fn new(algorithm: Algorithm, ones: Ones, seed: u64, x0: Option<Vec<bool>>) -> Self {
+    pub fn new(
+        algorithm: Algorithm,
+        space: &Space,
+        has_rule: bool,
+        seed: u64,
+        x0: Option<Vec<bool>>,
+    ) -> Self {
         let mut generator = Generator::seed_from_u64(seed);
-        let x = x0.unwrap_or_else(|| ones.draw(&mut generator));
+        let x = x0.unwrap_or_else(|| space.draw(&mut generator));
         let strategy = match algorithm {
             Algorithm::Published(policy) => {
                 Strategy::Elitist(Elitist::new(policy, generator).into())
             }
             Algorithm::Iterated => {
-                let range = (ones.least, ones.most);
-                Strategy::Iterated(Iterated::new(&x, range, generator.next_u64()).into())
+                Strategy::Iterated(Iterated::new(&x, space, has_rule, generator.next_u64()).into())
             }
             Algorithm::Guided { noisy } => {
-                Strategy::Guided(Guided::new(ones.n, noisy, generator.next_u64()).into())
+                Strategy::Guided(Guided::new(space, noisy, generator.next_u64()).into())
             }
         };
         Self { x, strategy }

@@ -2,9 +2,34 @@
 
 use rand::Rng;
 
-use crate::sampling::random::Generator;
+/// A string in any of its forms.
+pub trait Bits {
+    fn bit(&self, position: u32) -> bool;
+}
 
-pub fn random(n: usize, generator: &mut Generator) -> Vec<bool> {
+impl Bits for [bool] {
+    #[inline(always)]
+    fn bit(&self, position: u32) -> bool {
+        self[position as usize]
+    }
+}
+
+/// Packed.
+impl Bits for [u8] {
+    #[inline(always)]
+    fn bit(&self, position: u32) -> bool {
+        get(self, position)
+    }
+}
+
+impl<T: Fn(u32) -> bool> Bits for T {
+    #[inline(always)]
+    fn bit(&self, position: u32) -> bool {
+        self(position)
+    }
+}
+
+pub fn random(n: usize, generator: &mut impl Rng) -> Vec<bool> {
     let mut x = vec![false; n];
     for chunk in x.chunks_mut(64) {
         let word = generator.next_u64();

@@ -6,3 +6,4 @@ pub mod combinatorics;
 pub mod dense;
 pub mod mutation;
 pub mod random;
+pub mod sweep;

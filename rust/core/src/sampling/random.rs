@@ -31,6 +31,11 @@ impl Stream {
     pub fn below(&mut self, bound: usize) -> usize {
         wide_product(self.word(), bound as u64).0 as usize
     }
+
+    /// Uniform from 0 to below 1.
+    pub fn share(&mut self) -> f64 {
+        (self.word() >> 32) as f64 / (1u64 << 32) as f64
+    }
 }
 
 impl rand::TryRng for Stream {

@@ -1,16 +1,20 @@
 //! Climbing, on the model alone, to the string that is most worth a call.
 
+use super::candidates::Candidates;
 use crate::model::{Point, Prediction};
 use crate::sampling::bits;
 use crate::sampling::random::Stream;
-use crate::space::Ones;
+use crate::space::{Repair, Rule, Space};
 
 const MOST_STEPS: usize = 8;
-/// A step weighs so many flips with the best means and as many at random, and the same for swaps.
-const CANDIDATES: usize = 8;
+/// Of the moves that a user's rule forbids, a step repairs so many of the most promising.
+const REPAIRED: usize = 4;
+const REPAIR_CANDIDATES: usize = 8;
+const REPAIR_STEPS: usize = 6;
 
 pub struct Climb<'a> {
-    pub space: Ones,
+    pub space: &'a Space,
+    pub rule: Option<&'a dyn Rule>,
     /// A string is worth its mean and so many standard deviations.
     pub optimism: f64,
     pub is_wanted: &'a dyn Fn(&[u8]) -> bool,
@@ -20,73 +24,72 @@ impl Climb<'_> {
     /// The best wanted string on the way from `point`.
     pub fn from(&self, mut point: Point, stream: &mut Stream) -> Option<Vec<u8>> {
         let (mut best, mut best_worth) = (None, f64::NEG_INFINITY);
-        for _ in 0..MOST_STEPS {
-            let moves = self.moves(&point, stream);
-            let worth = |p: Prediction| p.mean + self.optimism * p.deviation;
-            let mut ranked: Vec<_> =
-                point.predict(&moves).into_iter().map(worth).zip(&moves).collect();
-            ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
+        for _ in 0..crate::knob("steps", MOST_STEPS as f64) as usize {
+            let candidates = Candidates::new(self.space, &point);
+            let mut ranked = self.ranked(&point, candidates.moves(stream));
+            if let Some(rule) = self.rule {
+                let repair = |(_, flips): &(f64, Vec<u32>)| {
+                    self.repaired(&point.x, flips, rule, &candidates, stream)
+                };
+                let repaired = ranked.iter().take(REPAIRED).filter_map(repair).collect();
+                ranked.extend(self.ranked(&point, repaired));
+                ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
+            }
             let is_wanted = |flips: &[u32]| {
                 let mut offspring = point.x.clone();
                 bits::flip_packed(&mut offspring, flips);
                 (self.is_wanted)(&offspring)
             };
-            match ranked.into_iter().find(|(_, flips)| is_wanted(flips)) {
+            match ranked.iter().find(|(_, flips)| is_wanted(flips)) {
                 Some((worth, flips))
-                    if worth > best_worth && (best.is_none() || !flips.is_empty()) =>
+                    if *worth > best_worth && (best.is_none() || !flips.is_empty()) =>
                 {
                     point.flip(flips);
-                    (best, best_worth) = (Some(point.x.clone()), worth);
+                    (best, best_worth) = (Some(point.x.clone()), *worth);
                 }
                 Some(_) => break,
-                None => point.flip(&moves[stream.below(moves.len())]),
+                None => point.flip(&ranked[stream.below(ranked.len())].1),
             }
         }
         best
     }
 
-    /// Allowed flips and swaps, and staying.
-    fn moves(&self, point: &Point, stream: &mut Stream) -> Vec<Vec<u32>> {
-        let means = point.means_of_neighbours();
-        let (ones, zeros): (Vec<u32>, Vec<u32>) =
-            (0..self.space.n as u32).partition(|&position| bits::get(&point.x, position));
-        let mut singles = Vec::new();
-        if ones.len() > self.space.least {
-            singles.extend(&ones);
+    /// The moves with their worth, best first.
+    fn ranked(&self, point: &Point, moves: Vec<Vec<u32>>) -> Vec<(f64, Vec<u32>)> {
+        if moves.is_empty() {
+            return Vec::new();
         }
-        if ones.len() < self.space.most {
-            singles.extend(&zeros);
-        }
-        let [best_singles, best_ones, best_zeros] =
-            [&singles, &ones, &zeros].map(|all| best_of(all, &means));
-        let mut draw = |from: &[u32]| from[stream.below(from.len())];
-        let mut moves = vec![Vec::new()];
-        moves.extend(best_singles.iter().map(|&position| vec![position]));
-        moves.extend(
-            (0..CANDIDATES.min(singles.len() - best_singles.len())).map(|_| vec![draw(&singles)]),
-        );
-        let mut swaps: Vec<[u32; 2]> = Vec::new();
-        for (rank, &one) in (1..).zip(&best_ones) {
-            swaps.extend(best_zeros.iter().take(CANDIDATES / rank).map(|&zero| [one, zero]));
-        }
-        let sum = |swap: &[u32; 2]| means[swap[0] as usize] + means[swap[1] as usize];
-        swaps.sort_by(|a, b| sum(b).total_cmp(&sum(a)));
-        moves.extend(swaps.iter().take(CANDIDATES).map(Vec::from));
-        while !swaps.is_empty() && moves.len() < 4 * CANDIDATES {
-            moves.push(vec![draw(&best_ones), draw(&zeros)]);
-        }
-        moves
+        let worth = |p: Prediction| p.mean + self.optimism * p.deviation;
+        let mut ranked: Vec<_> = point.predict(&moves).into_iter().map(worth).zip(moves).collect();
+        ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
+        ranked
     }
-}
 
-/// The positions with the best means, best first.
-fn best_of(positions: &[u32], means: &[f64]) -> Vec<u32> {
-    let (mean, mut best) = (|position: u32| means[position as usize], Vec::new());
-    for &position in positions {
-        if best.get(CANDIDATES - 1).is_none_or(|&last| mean(position) > mean(last)) {
-            best.insert(best.partition_point(|&other| mean(other) >= mean(position)), position);
-            best.truncate(CANDIDATES);
-        }
+    /// The move with further flips, if the rule forbids it and they mend that.
+    fn repaired(
+        &self,
+        x: &[u8],
+        flips: &[u32],
+        rule: &dyn Rule,
+        candidates: &Candidates,
+        stream: &mut Stream,
+    ) -> Option<Vec<u32>> {
+        let mut y = bits::unpack(x, self.space.n)?;
+        bits::flip(&mut y, flips);
+        let gain = |y: &[bool], flips: &[u32]| {
+            // The gains are those at `x`, so taking a change back has the opposite one.
+            let is_undoing = y[flips[0] as usize] != bits::get(x, flips[0]);
+            if is_undoing { -candidates.gain(flips) } else { candidates.gain(flips) }
+        };
+        let repair = Repair {
+            space: self.space,
+            rule,
+            kept: flips,
+            gain: &gain,
+            candidates: REPAIR_CANDIDATES,
+        };
+        let violation = rule.violation(&y);
+        let is_lowered = violation > 0.0 && repair.lower(&mut y, violation, REPAIR_STEPS, stream);
+        is_lowered.then(|| bits::flips_to(&y, x))
     }
-    best
 }

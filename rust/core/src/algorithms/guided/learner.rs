@@ -8,6 +8,7 @@ use super::samples::{Sample, Samples};
 use crate::model::warp::{Scale, fit_best_warp};
 use crate::model::{Process, Weights};
 use crate::problems::objective::Objective;
+use crate::space::Space;
 
 /// The model is built on so many samples, and takes later ones one by one until it is rebuilt.
 const WINDOW: usize = 176;
@@ -36,11 +37,11 @@ pub struct Learner<F> {
 }
 
 impl<F: Clone> Learner<F> {
-    pub fn new(n: usize, is_noisy: bool) -> Self {
+    pub fn new(space: &Space, is_noisy: bool) -> Self {
         Self {
             is_noisy,
             samples: Samples::new(),
-            weights: Weights::new(n),
+            weights: Weights::new(space),
             built: 0,
             process: None,
             estimate: None,
@@ -64,13 +65,13 @@ impl<F: Clone> Learner<F> {
     ) -> Ordering {
         let order = self
             .leader()
-            .map_or(Ordering::Greater, |leader| compare(objective, &sample.value, &leader.value));
+            .map_or(Ordering::Greater, |leader| objective.order(&sample.value, &leader.value));
         if order.is_ge() && (!self.is_noisy || self.built == 0) {
             self.samples.leader = self.samples.near.len();
         }
         self.samples.near.push(sample);
         if self.samples.near.len() > MOST_WAITING {
-            self.samples.choose_near(WINDOW, &self.weights.positions());
+            self.samples.choose_near(WINDOW, &self.weights.metric());
             (self.built, self.process) = (0, None);
         }
         order
@@ -107,7 +108,7 @@ impl<F: Clone> Learner<F> {
     }
 
     fn rebuild(&mut self) -> Process {
-        self.samples.choose_near(WINDOW, &self.weights.positions());
+        self.samples.choose_near(WINDOW, &self.weights.metric());
         self.built = self.samples.near.len();
         self.build()
     }
@@ -118,7 +119,7 @@ impl<F: Clone> Learner<F> {
     }
 
     fn fit<O: Objective<Fitness = F> + ?Sized>(&mut self, process: &mut Process, objective: &O) {
-        let shares = self.samples.shares(|a, b| compare(objective, a, b));
+        let shares = self.samples.shares(|a, b| objective.order(a, b));
         let magnitudes: Vec<f64> =
             self.samples.near.iter().map(|s| objective.magnitude(&s.value)).collect();
         if !self.is_noisy {
@@ -128,7 +129,6 @@ impl<F: Clone> Learner<F> {
         fit_best_warp(process, &shares, &magnitudes);
         process.temper_outliers(OUTLIER);
         // A string with one lucky value has a high mean too, but an uncertain one.
-
         let merit = |i: usize| match process.fitted(i) {
             _ if magnitudes[i].is_infinite() => (magnitudes[i], i),
             fitted => (fitted.mean - fitted.deviation, i),
@@ -155,16 +155,11 @@ impl<F: Clone> Learner<F> {
         finite.iter().copied().zip(means).collect()
     }
 
-    pub fn check(&self, n: usize, is_noisy: bool) -> bool {
+    pub fn check(&mut self, space: &Space, is_noisy: bool) -> bool {
         let size = self.samples.near.len();
         self.is_noisy == is_noisy
-            && self.weights.check(n)
+            && self.weights.check(space)
             && self.built <= size.min(WINDOW)
             && self.samples.leader < size.max(1)
     }
-}
-
-/// Each value was compared with an earlier one when it came in, so none is incomparable.
-pub fn compare<O: Objective + ?Sized>(objective: &O, a: &O::Fitness, b: &O::Fitness) -> Ordering {
-    objective.compare(a, b).unwrap_or(Ordering::Equal)
 }

@@ -2,6 +2,7 @@
 //!
 //! This file decides where the next string comes from; docs/guided.md says why.
 
+mod candidates;
 mod climb;
 mod draws;
 mod learner;
@@ -13,13 +14,13 @@ use std::collections::HashSet;
 use serde::{Deserialize, Serialize};
 
 use self::climb::Climb;
-use self::learner::{Learner, compare};
+use self::learner::Learner;
 use self::samples::Sample;
 use crate::model::Process;
 use crate::problems::objective::Objective;
 use crate::sampling::bits;
 use crate::sampling::random::Stream;
-use crate::space::Ones;
+use crate::space::{Repair, Rule, Space};
 
 /// A round has so many values before it trusts a model.
 const FIRST_SAMPLES: usize = 12;
@@ -31,10 +32,17 @@ const SHAKEN_SHARE: f64 = 0.3;
 const MOST_PENDING: usize = 64;
 /// A walk to a new string takes about a step for each old one. After so many, there is none.
 const STEPS_PER_OLD_STRING: usize = 64;
+/// Under a user's rule, the forbidden strings count as so many old ones, or as all of a small space.
+const FORBIDDEN_STRINGS: f64 = 2048.0;
+/// Every other walk under a rule is this short, and starts from an allowed string.
+const SHORT_WALK: usize = 4;
 
 /// What a run asks for. All strings are packed.
 pub struct Order<'a> {
-    pub space: Ones,
+    pub space: &'a Space,
+    pub rule: Option<&'a dyn Rule>,
+    /// Whether a known string will do, if there is no other.
+    pub may_repeat: bool,
     pub count: usize,
     /// The run's initial string.
     pub start: &'a [u8],
@@ -45,11 +53,26 @@ pub struct Order<'a> {
     pub is_known: &'a dyn Fn(&[u8]) -> bool,
 }
 
+impl Order<'_> {
+    fn unpacked(&self, x: &[u8]) -> Vec<bool> {
+        bits::unpack(x, self.space.n).unwrap_or_default()
+    }
+}
+
+/// About how many changes of one variable a string has.
+fn neighbours(space: &Space) -> usize {
+    let levels = space.groups().iter().filter(|group| group.code == crate::space::Code::Level);
+    space.n + levels.map(|group| group.length as usize).sum::<usize>() / 2
+}
+
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Guided<F> {
     learner: Learner<F>,
     stream: Stream,
     has_begun: bool,
+    /// Whether it has found no string, with none under way.
+    #[serde(skip)]
+    pub is_exhausted: bool,
     /// The strings proposed since the leader last improved, less those that tied with it.
     stalled: u32,
     /// The number of rounds that have ended, and the best of their leaders.
@@ -58,9 +81,17 @@ pub struct Guided<F> {
 }
 
 impl<F: Clone> Guided<F> {
-    pub fn new(n: usize, is_noisy: bool, seed: u64) -> Self {
-        let (learner, stream) = (Learner::new(n, is_noisy), Stream::new(seed));
-        Self { learner, stream, has_begun: false, stalled: 0, rounds: 0, best: None }
+    pub fn new(space: &Space, is_noisy: bool, seed: u64) -> Self {
+        let (learner, stream) = (Learner::new(space, is_noisy), Stream::new(seed));
+        Self {
+            learner,
+            stream,
+            has_begun: false,
+            is_exhausted: false,
+            stalled: 0,
+            rounds: 0,
+            best: None,
+        }
     }
 
     pub fn is_noisy(&self) -> bool {
@@ -97,8 +128,8 @@ impl<F: Clone> Guided<F> {
         Some((x, mean.unwrap_or_else(|| value.clone())))
     }
 
-    /// Distinct strings with their distances from the leader. None if `interrupted`, and then the
-    /// next call is as this one would have been.
+    /// Distinct strings with their distances from the leader. None if `interrupted` or if the rule
+    /// fails, and then the next call is as this one would have been.
     pub fn propose<O: Objective<Fitness = F> + ?Sized>(
         &mut self,
         order: Order,
@@ -106,7 +137,7 @@ impl<F: Clone> Guided<F> {
         interrupted: &mut dyn FnMut() -> bool,
     ) -> Vec<(Vec<u8>, u32)> {
         let (space, is_noisy) = (order.space, self.is_noisy());
-        if !is_noisy && self.stalled as usize > 60 + 2 * space.n {
+        if !is_noisy && self.stalled as usize > 60 + 2 * neighbours(space) {
             self.end_round(objective);
         }
         let has_model = self.learner.samples.near.len() >= FIRST_SAMPLES;
@@ -125,38 +156,36 @@ impl<F: Clone> Guided<F> {
             if index > 0 && interrupted() {
                 return Vec::new();
             }
-            let is_wanted =
-                |x: &[u8]| !(settled.contains(x) || taken.contains(x) || (order.is_known)(x));
+            let is_wanted = |x: &[u8]| {
+                !(settled.contains(x) || taken.contains(x) || (order.is_known)(x))
+                    && order.rule.is_none_or(|rule| rule.violation(&order.unpacked(x)) == 0.0)
+            };
             let leader = self.learner.leader().map_or(order.start, |leader| &leader.x);
             let chosen = self.prescribed(index, leader, &order).filter(|x| is_wanted(x));
-            let chosen = chosen.or_else(|| match &mut ahead {
-                Some(ahead) => {
-                    let optimism = OPTIMISM[usize::from(is_noisy)];
-                    let climb = Climb { space, optimism, is_wanted: &is_wanted };
-                    climb.from(ahead.process().point(leader), &mut stream)
-                }
-                None => {
-                    let best = self.best.as_ref().filter(|_| self.rounds % 2 == 1)?;
-                    Some(draws::shaken(&best.x, space.n, SHAKEN_SHARE, &mut stream))
-                }
+            let chosen = chosen.or_else(|| {
+                let optimism = crate::knob("kappa", OPTIMISM[usize::from(is_noisy)]);
+                let climb = Climb { space, rule: order.rule, optimism, is_wanted: &is_wanted };
+                climb.from(ahead.as_mut()?.process().point(leader), &mut stream)
             });
-            let mut x = chosen.unwrap_or_else(|| draws::random(space, &mut stream));
-            for _ in 0..STEPS_PER_OLD_STRING * (order.known + settled.len() + taken.len()) {
-                if is_wanted(&x) {
-                    break;
-                }
-                draws::wander(&mut x, space, &mut stream);
+            let chosen = chosen.or_else(|| {
+                let (x, old) = (
+                    self.drawn(leader, &order, &mut stream),
+                    order.known + settled.len() + taken.len(),
+                );
+                self.walk(x, old, &order, &is_wanted, &mut stream)
+            });
+            if order.rule.is_some_and(Rule::has_failed) {
+                return Vec::new();
             }
-            // A run cannot do with no string at all, even if every one has failed.
-            if !is_wanted(&x) && !taken.is_empty() {
-                break;
-            }
+            let repeat = || (order.may_repeat && taken.is_empty()).then(|| leader.to_vec());
+            let Some(x) = chosen.or_else(repeat) else { break };
             ahead.iter_mut().for_each(|ahead| ahead.waiting.push(x.clone()));
             taken.insert(x.clone());
             let distance = bits::distance(leader, &x);
             proposals.push((x, distance));
         }
         (self.stream, self.has_begun) = (stream, true);
+        self.is_exhausted = proposals.is_empty() && order.pending.is_empty();
         self.stalled = self.stalled.saturating_add(proposals.len() as u32);
         proposals
     }
@@ -170,12 +199,57 @@ impl<F: Clone> Guided<F> {
         is_stuck.then(|| draws::complement(leader, order.space))?
     }
 
+    /// A random string, or in every other round the best one shaken.
+    fn drawn(&self, leader: &[u8], order: &Order, stream: &mut Stream) -> Vec<bool> {
+        let space = order.space;
+        let mut x = match self.best.as_ref().filter(|_| self.rounds % 2 == 1) {
+            Some(best) => draws::shaken(
+                order.unpacked(&best.x),
+                space,
+                crate::knob("shake", SHAKEN_SHARE),
+                stream,
+            ),
+            None => draws::random(space, stream),
+        };
+        if let Some(rule) = order.rule {
+            let repair = Repair { space, rule, kept: &[], gain: &|_, _| 0.0, candidates: 1 };
+            repair.allow_random(&mut x, &order.unpacked(leader), stream);
+        }
+        x
+    }
+
+    /// The first wanted string on a random walk from `x`, where so many are not new.
+    fn walk(
+        &self,
+        mut x: Vec<bool>,
+        old: usize,
+        order: &Order,
+        is_wanted: &dyn Fn(&[u8]) -> bool,
+        stream: &mut Stream,
+    ) -> Option<Vec<u8>> {
+        let forbidden = order.rule.map_or(0.0, |_| order.space.strings().min(FORBIDDEN_STRINGS));
+        let allowed: Vec<_> = self.learner.samples.all().filter(|_| order.rule.is_some()).collect();
+        let mut near = x.clone();
+        for step in 0..=STEPS_PER_OLD_STRING * (old + forbidden as usize) {
+            let walker = if step % 2 == 1 && !allowed.is_empty() { &mut near } else { &mut x };
+            let packed = bits::pack(walker);
+            if is_wanted(&packed) {
+                return Some(packed);
+            }
+            if step % (2 * SHORT_WALK) == 1 && !allowed.is_empty() {
+                *walker = order.unpacked(&allowed[stream.below(allowed.len())].x);
+            }
+            draws::wander(walker, order.space, stream);
+        }
+        None
+    }
+
     fn end_round<O: Objective<Fitness = F> + ?Sized>(&mut self, objective: &O) {
         if let Some(leader) = self.learner.leader()
             && self
                 .best
                 .as_ref()
-                .is_none_or(|best| compare(objective, &leader.value, &best.value).is_ge())
+                .is_none_or(|best| objective.order(&leader.value, &best.value).is_ge())
         {
             self.best = Some(leader.clone());
         }
@@ -184,8 +258,8 @@ impl<F: Clone> Guided<F> {
     }
 
     /// False unless a deserialised search can go on without a panic or a hang.
-    pub fn check(&self, space: Ones, is_noisy: bool) -> bool {
-        self.learner.check(space.n, is_noisy)
+    pub fn check(&mut self, space: &Space, is_noisy: bool) -> bool {
+        self.learner.check(space, is_noisy)
             && self.learner.samples.all().chain(&self.best).all(|sample| space.contains(&sample.x))
     }
 }

@@ -4,6 +4,8 @@ use std::cmp::Ordering;
 
 use serde::{Deserialize, Serialize};
 
+use crate::model::Metric;
+
 /// The most that are remembered outside the model.
 const MOST_FAR: usize = 800;
 
@@ -32,14 +34,15 @@ impl<F> Samples<F> {
         self.near.iter().chain(&self.far)
     }
 
-    /// Makes `near` the leader and its nearest, by a distance with these weights.
-    pub fn choose_near(&mut self, count: usize, weights: &[f64]) {
+    /// Makes `near` the leader and its nearest.
+    pub fn choose_near(&mut self, count: usize, metric: &Metric) {
         let leader = self.near.remove(std::mem::take(&mut self.leader));
         if self.near.len() + self.far.len() >= count {
-            let distance = distance_from(&leader.x, weights);
             // Among equals, the latest are kept.
-            let others = self.near.drain(..).rev().chain(self.far.drain(..));
-            let mut sorted: Vec<_> = others.map(|sample| (distance(&sample.x), sample)).collect();
+            let others: Vec<_> = self.near.drain(..).rev().chain(self.far.drain(..)).collect();
+            let strings: Vec<_> = others.iter().map(|sample| &sample.x[..]).collect();
+            let distances = metric.distances_from(&leader.x, &strings);
+            let mut sorted: Vec<_> = distances.into_iter().zip(others).collect();
             sorted.sort_by(|a, b| a.0.total_cmp(&b.0));
             let mut sorted = sorted.into_iter().map(|(_, sample)| sample);
             self.near.extend(sorted.by_ref().take(count - 1));
@@ -65,20 +68,5 @@ impl<F> Samples<F> {
             worse += ties.len();
         }
         shares
-    }
-}
-
-/// It looks up the sum of the weights for half a byte at a time.
-fn distance_from(origin: &[u8], weights: &[f64]) -> impl Fn(&[u8]) -> f64 {
-    let sums_of = |four: &[f64]| -> [f64; 16] {
-        std::array::from_fn(|bits| {
-            (0..four.len()).filter(|i| bits << i & 8 != 0).map(|i| four[i]).sum()
-        })
-    };
-    let mut sums: Vec<_> = weights.chunks(4).map(sums_of).collect();
-    sums.resize(2 * origin.len(), [0.0; 16]);
-    move |x| {
-        let bytes = x.iter().zip(origin).map(|(a, b)| usize::from(a ^ b)).zip(sums.as_chunks().0);
-        bytes.map(|(byte, [high, low])| high[byte >> 4] + low[byte & 15]).sum()
     }
 }

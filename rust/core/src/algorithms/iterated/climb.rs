@@ -8,7 +8,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::Walk;
-use super::moves::Moves;
+use super::moves::{Moves, RANDOM_SWEEPS};
 use super::state::{MOST_STEPS, State, compare};
 
 /// An older run anneals longer. The period grows with the root of the steps per bit, and in a very
@@ -24,8 +24,6 @@ const PATIENCE_PER_NEUTRAL: f64 = 8.0;
 /// bits kept gaining, and up to so many times n on a wide plateau.
 const PATIENCE_EARNED: f64 = 0.3;
 const PATIENCE_ON_PLATEAU: f64 = 50.0;
-/// At a limit on ones, flips have random partners and one sweep proves little. So many are made.
-const SWEEPS_AT_LIMIT: f64 = 4.0;
 
 /// The best string of the climb is the marked one.
 #[derive(Clone, Serialize, Deserialize)]
@@ -101,14 +99,14 @@ impl<F: Clone> Climb<F> {
     ) {
         let order = compare(&value, &state.value, walk);
         state.keep(value, walk);
-        moves.note_move(&state.flips, order);
+        moves.note_move(state, order);
         if order.is_le() {
             return;
         }
         if state.compare_with_mark(walk).is_gt() {
             state.mark();
         }
-        if self.period == 0 && state.flips.len() > 1 {
+        if self.period == 0 && state.sole_variable().is_none() {
             self.earned_at = state.steps;
         }
         // Following every gain for the first n/2 steps skips the hottest phase.
@@ -149,7 +147,8 @@ impl<F: Clone> Climb<F> {
 
     fn is_stuck(&self, moves: &Moves, state: &State<F>) -> bool {
         let (n, neutral) = (state.n() as f64, moves.neutral.count() as f64);
-        let sweeps = if state.positions.are_at_limit() { SWEEPS_AT_LIMIT } else { 1.0 };
+        let is_random = state.has_random_changes || state.positions.are_at_limit();
+        let sweeps = if is_random { RANDOM_SWEEPS as f64 } else { 1.0 };
         let patience = if self.period > 0 {
             PATIENCE_IN_PERIODS * self.period as f64 + PATIENCE_PER_NEUTRAL * neutral
         } else {

@@ -11,6 +11,7 @@ use super::Walk;
 use super::positions::are_distinct;
 use super::probe::Probe;
 use super::state::{MOST_STEPS, State, compare};
+use crate::sampling::random::Stream;
 
 /// Strings that differ in fewer positions have only single flips between them.
 const FEWEST_DIFFERENCES: usize = 4;
@@ -79,8 +80,7 @@ impl<F: Clone> Merge<F> {
     /// Once it returns false, the walk stands on the better string.
     pub fn propose(&mut self, state: &mut State<F>, walk: &mut impl Walk<F>) -> bool {
         if let Trial::Probe(probe) = &mut self.trial
-            && (probe.propose(|index| self.differing[index as usize], state)
-                || self.end_probe(state, walk))
+            && (probe.propose(Some(&self.differing), state) || self.end_probe(state, walk))
         {
             return true;
         }
@@ -115,9 +115,15 @@ impl<F: Clone> Merge<F> {
     fn mix(&mut self, state: &mut State<F>) -> bool {
         while self.mixes_left > 0 {
             self.mixes_left -= 1;
-            state.flips.clear();
-            state.flips.extend(self.differing.iter().filter(|_| state.stream.below(2) == 0));
-            if !state.flips.is_empty() && state.positions.surplus(&state.flips).is_none() {
+            let State { positions, flips, stream, .. } = state;
+            // All positions of a variable toss the same coin.
+            let seed = stream.word();
+            let coin = |position| {
+                Stream::new(seed ^ u64::from(positions.space.variable(position))).below(2)
+            };
+            flips.clear();
+            flips.extend(self.differing.iter().filter(|&&position| coin(position) == 0));
+            if !flips.is_empty() && positions.allow(flips) {
                 return true;
             }
         }
@@ -127,7 +133,7 @@ impl<F: Clone> Merge<F> {
     fn start_probe(&mut self, state: &mut State<F>) -> bool {
         let pin = self.probes / 2 % self.differing.len() as u64;
         let mut probe = Probe::new(pin as u32, self.differing.len(), state);
-        let has_flips = probe.propose(|index| self.differing[index as usize], state);
+        let has_flips = probe.propose(Some(&self.differing), state);
         self.trial = Trial::Probe(probe);
         self.probes += 1;
         self.failed_probes += 1;
@@ -151,8 +157,8 @@ impl<F: Clone> Merge<F> {
         state.flips = group;
         is_part
             && !is_kept
-            && state.flips.len() > 1
-            && state.positions.surplus(&state.flips).is_none()
+            && state.sole_variable().is_none()
+            && state.positions.allow(&state.flips)
     }
 
     /// The strings now agree wherever this one has changed since the mark.

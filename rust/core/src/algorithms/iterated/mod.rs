@@ -4,6 +4,7 @@
 //! with those of earlier rounds. This file decides which stage comes next; docs/iterated.md says why.
 
 mod climb;
+mod effects;
 mod likeness;
 mod merge;
 mod moves;
@@ -11,11 +12,11 @@ mod neutral;
 mod opening;
 mod positions;
 mod probe;
+mod repairs;
 mod rounds;
 mod shares;
 mod state;
 mod survey;
-mod sweep;
 #[cfg(test)]
 mod tests;
 
@@ -28,10 +29,13 @@ use merge::Merge;
 use moves::Moves;
 use opening::{Opening, Outcome};
 use probe::Probe;
+use repairs::Repairs;
 use rounds::Rounds;
 use state::{MOST_STEPS, State};
 use survey::Survey;
-use sweep::Sweep;
+
+use crate::sampling::sweep::Sweep;
+use crate::space::{Rule, Space};
 
 /// Probes of the whole string get one in this many evaluations.
 const PROBING_RARITY: u64 = 16;
@@ -73,15 +77,29 @@ pub struct Iterated<F> {
     probing_steps: u64,
     /// During the first survey, where the opening had led.
     opened: Option<Outcome<F>>,
+    /// Present if there is a user's rule.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    repairs: Option<Box<Repairs>>,
 }
 
 impl<F: Clone> Iterated<F> {
-    /// `ones` is the allowed number of ones, `(0, n)` if there is no limit; `x` is inside it.
-    pub fn new(x: &[bool], ones: (usize, usize), seed: u64) -> Self {
-        let mut state = State::new(x, ones, seed);
+    /// `x` is inside the space.
+    pub fn new(x: &[bool], space: &Space, has_rule: bool, seed: u64) -> Self {
+        let mut state = State::new(x, space, seed);
+        state.has_random_changes = has_rule || space.has_levels();
+        let repairs = has_rule.then(|| Repairs::new(x.len()).into());
         let pins = Sweep::new(x.len(), &mut state.stream);
         let (moves, rounds) = (Moves::new(&mut state), Rounds::new());
-        Self { state, stage: Stage::Start, moves, rounds, pins, probing_steps: 0, opened: None }
+        Self {
+            state,
+            stage: Stage::Start,
+            moves,
+            rounds,
+            pins,
+            probing_steps: 0,
+            opened: None,
+            repairs,
+        }
     }
 
     /// The number of values told so far.
@@ -98,6 +116,32 @@ impl<F: Clone> Iterated<F> {
     #[inline]
     pub fn flips(&self) -> &[u32] {
         &self.state.flips
+    }
+
+    /// Adds to the flips, if the rule forbids them and the stage can do with others.
+    /// `is_thorough` is false once repairs only lead to known strings.
+    pub fn repair(&mut self, x: &[bool], rule: &dyn Rule, is_thorough: bool) {
+        let is_random = match self.stage {
+            Stage::Start => true,
+            Stage::Opening(_) | Stage::Climb(_) if is_thorough => false,
+            _ => return,
+        };
+        if let Some(repairs) = &mut self.repairs {
+            repairs.amend(is_random, &mut self.state, x, rule);
+        }
+    }
+
+    /// Before `tell`, for the repairs: `gain` compares the offspring's value with another.
+    pub fn note_gain(&mut self, x: &[bool], gain: impl FnOnce(&F) -> f64) {
+        if let (Some(repairs), Some(value)) = (&mut self.repairs, &self.state.value)
+            && !matches!(self.stage, Stage::Start)
+        {
+            let gain = gain(value);
+            repairs.effects.learn(self.state.space(), x, &self.state.flips, gain);
+            if gain > 0.0 {
+                repairs.effects.settle();
+            }
+        }
     }
 
     /// An offspring that is strictly worse than this may be told as `None`.
@@ -127,8 +171,9 @@ impl<F: Clone> Iterated<F> {
     }
 
     /// False unless a deserialised search can go on from `x` without a panic or a hang.
-    pub fn check(&mut self, x: &[bool], ones: (usize, usize)) -> bool {
+    pub fn check(&mut self, x: &[bool], space: &Space, has_rule: bool) -> bool {
         let n = x.len();
+        self.state.has_random_changes = has_rule || space.has_levels();
         let stage_is_sound = match &self.stage {
             Stage::Start | Stage::Opening(_) => true,
             Stage::Survey(survey) => survey.check(n),
@@ -137,7 +182,11 @@ impl<F: Clone> Iterated<F> {
             Stage::Probe(probe) => probe.check(n, n),
         };
         stage_is_sound
-            && self.state.check(x, ones)
+            && self.state.check(x, space)
+            && self
+                .repairs
+                .as_ref()
+                .map_or(!has_rule, |repairs| has_rule && repairs.effects.check(n))
             && self.opened.as_ref().is_none_or(|outcome| outcome.check(&self.state))
             && self.moves.check(n)
             && self.rounds.check(n)
@@ -167,7 +216,7 @@ impl<F: Clone> Iterated<F> {
                     return true;
                 }
                 *stage = match state.steps {
-                    1 => Stage::Opening(Opening::new(state.n())),
+                    1 => Stage::Opening(Opening::new(state.space().variables())),
                     _ => Stage::Survey(Survey::new(state)),
                 };
             }
@@ -192,7 +241,7 @@ impl<F: Clone> Iterated<F> {
             Stage::Survey(survey) => survey.propose(state),
             Stage::Climb(climb) => climb.propose(moves, state, walk),
             Stage::Merge(merge) => merge.propose(state, walk),
-            Stage::Probe(probe) => probe.propose(|index| index, state),
+            Stage::Probe(probe) => probe.propose(None, state),
         }
     }
 
@@ -232,7 +281,7 @@ impl<F: Clone> Iterated<F> {
             return Stage::Merge(Merge::new(differing, value, state, walk));
         }
         let is_probe_due = self.probing_steps < state.steps / PROBING_RARITY;
-        if is_probe_due && self.rounds.has_merged() && state.positions.allow_a_move() {
+        if is_probe_due && self.rounds.has_merged() {
             return Stage::Probe(Probe::new(self.pins.next(), state.n(), state));
         }
         self.rounds.start_another(state, walk.x());

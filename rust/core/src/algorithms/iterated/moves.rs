@@ -8,13 +8,17 @@ use super::likeness::Likeness;
 use super::neutral::Neutral;
 use super::shares::{Kind, Shares};
 use super::state::{MOST_STEPS, State};
-use super::sweep::Sweep;
+use crate::sampling::bits::Bits;
+use crate::sampling::sweep::Sweep;
 
 /// One kind of move serves for a burst of steps, which spreads the cost of choosing it. Bursts
 /// grow by a step for so many bits of the string, and for so many steps of the climb's period.
 const BITS_PER_BURST_STEP: u64 = 100;
 const PERIOD_PER_BURST_STEP: u64 = 16;
 const LONGEST_BURST: u64 = 64;
+
+/// Where a change at one position has a random outcome, one sweep proves little. So many are made.
+pub const RANDOM_SWEEPS: u64 = 4;
 
 /// How often a move draws for the sort of positions that it wants, before it makes do.
 const ATTEMPTS: usize = 16;
@@ -64,8 +68,9 @@ impl Moves {
     pub fn start_burst<F: Clone>(&mut self, period: u64, state: &mut State<F>) {
         self.shares.count_tries(self.kind, self.burst_steps, state.n());
         let n = state.n() as u64;
+        let sweeps = if state.has_random_changes { RANDOM_SWEEPS } else { 1 };
         let is_open = |kind| match kind {
-            Kind::Flip => self.flips_since_move < n,
+            Kind::Flip => self.flips_since_move < sweeps * n,
             Kind::Drift => self.neutral.can_drift(),
             _ => true,
         };
@@ -81,7 +86,7 @@ impl Moves {
         state.flips.clear();
         if self.kind == Kind::Flip || !self.propose_several(state) {
             self.flips_since_move += 1;
-            state.add_new_flip(self.sweep.next());
+            state.add_new_change(self.sweep.next(), None);
         }
     }
 
@@ -91,6 +96,7 @@ impl Moves {
         match self.kind {
             Kind::Flip => {}
             Kind::Swap => swap(state),
+            Kind::Trade if exchange(state) => {}
             Kind::Trade => trade(&self.likeness, state),
             Kind::Leap => leap(&self.neutral, state),
             Kind::Drift => self.neutral.propose(state),
@@ -115,12 +121,14 @@ impl Moves {
 
     /// Learns from an accepted offspring, and how it compared with its parent.
     #[inline]
-    pub fn note_move(&mut self, flips: &[u32], order: Ordering) {
+    pub fn note_move<F: Clone>(&mut self, state: &State<F>, order: Ordering) {
         self.flips_since_move = 0;
-        match (order, flips) {
-            (Ordering::Greater, _) => self.shares.count_gain(self.kind),
-            (Ordering::Equal, &[position]) => self.neutral.insert(position),
-            _ => {}
+        match order {
+            Ordering::Greater => self.shares.count_gain(self.kind),
+            Ordering::Equal => {
+                state.sole_variable().into_iter().for_each(|p| self.neutral.insert(p))
+            }
+            Ordering::Less => {}
         }
     }
 
@@ -134,21 +142,49 @@ impl Moves {
     }
 }
 
-fn swap<F>(state: &mut State<F>) {
+fn swap<F: Clone>(state: &mut State<F>) {
     let pair = [true, false].map(|bit| state.positions.draw(bit, &[], &mut state.stream));
     if let [Some(one), Some(zero)] = pair {
-        state.flips.extend([one, zero]);
+        add_pair([one, zero], state);
     }
 }
 
-fn trade<F>(likeness: &Likeness, state: &mut State<F>) {
-    let State { positions, flips, stream, .. } = state;
+fn trade<F: Clone>(likeness: &Likeness, state: &mut State<F>) {
+    let State { positions, stream, .. } = state;
     let found =
         likeness.pairs(ATTEMPTS, stream).find(|&[a, b]| positions.bit(a) != positions.bit(b));
     match found {
-        Some(pair) => flips.extend(pair),
+        Some(pair) => add_pair(pair, state),
         None => swap(state),
     }
+}
+
+/// Two variables, one each way.
+fn add_pair<F: Clone>([a, b]: [u32; 2], state: &mut State<F>) {
+    let (space, positions) = (state.space(), &state.positions);
+    let is_swap = || space.owner(a) == space.owner(b) && !space.group(a).is_one_variable();
+    if space.is_plain() || is_swap() {
+        return state.flips.extend([a, b]);
+    }
+    let up = !space.group(a).is_one_variable() && !positions.bit(a);
+    state.add_change(a, Some(up));
+    state.add_change(b, Some(!up));
+}
+
+/// Two choices, or two levels, take each other's values. False if those drawn cannot.
+fn exchange<F>(state: &mut State<F>) -> bool {
+    let State { positions, flips, stream, .. } = state;
+    if positions.space.variables() == positions.n() {
+        return false;
+    }
+    let [a, b] = [(); 2].map(|()| positions.space.group(stream.below(positions.n()) as u32));
+    if a.is_one_variable() && a.has_shape_of(b) {
+        let pairs = a.positions().zip(b.positions());
+        flips.extend(
+            pairs.filter(|&(a, b)| positions.bit(a) != positions.bit(b)).flat_map(<[u32; 2]>::from),
+        );
+    }
+    !flips.is_empty()
 }
 
 /// Avoids neutral positions, since drift takes care of those.
@@ -159,6 +195,6 @@ fn leap<F: Clone>(neutral: &Neutral, state: &mut State<F>) {
         let mut draw = || state.stream.below(n) as u32;
         let telling = (0..ATTEMPTS).map(|_| draw()).find(|&position| !neutral.contains(position));
         let position = telling.unwrap_or_else(draw);
-        state.add_flip(position);
+        state.add_change(position, None);
     }
 }

@@ -64,7 +64,7 @@ impl Neutral {
                 let drawn = index + state.stream.below(self.count() - index);
                 self.positions.swap(index, drawn);
             }
-            state.add_flip(self.positions[index]);
+            state.add_change(self.positions[index], None);
         }
     }
 

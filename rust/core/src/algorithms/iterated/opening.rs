@@ -10,7 +10,7 @@ use super::Walk;
 use super::positions::are_distinct;
 use super::state::{State, compare};
 
-/// A rate starts as this share of n, and is given up below the smallest.
+/// A rate starts as this share of the variables, and is given up below the smallest.
 const FIRST_SHARE: f64 = 0.15;
 const SMALLEST_RATE: f64 = 1.2;
 const LARGEST_RATE: f64 = 64.0;
@@ -19,7 +19,7 @@ const AFTER_GAIN: f64 = 1.1;
 const AFTER_TIE: f64 = 0.85;
 const AFTER_LOSS: f64 = 0.88;
 
-/// Mutations that flip only zeros, only ones, or both alike.
+/// Mutations that flip only zeros, only ones, or both alike. A level rises as a zero does.
 const KINDS: [[bool; 2]; 3] = [[false; 2], [true; 2], [false, true]];
 
 /// Each kind of mutation has a rate, and the largest is used.
@@ -29,8 +29,8 @@ pub struct Opening {
 }
 
 impl Opening {
-    pub fn new(n: usize) -> Self {
-        Self { rates: [FIRST_SHARE * n as f64; KINDS.len()] }
+    pub fn new(variables: usize) -> Self {
+        Self { rates: [FIRST_SHARE * variables as f64; KINDS.len()] }
     }
 
     fn kind(&self) -> usize {
@@ -50,11 +50,14 @@ impl Opening {
         let mut turn = state.stream.below(2);
         for _ in 0..rate.round() as usize {
             turn = 1 - turn;
-            if state.flips.len() < rate.round() as usize
+            let variables = state
+                .flips
+                .chunk_by(|&a, &b| state.space().variable(a) == state.space().variable(b));
+            if variables.count() < rate.round() as usize
                 && let Some(position) =
                     state.positions.draw(bits[turn], &state.flips, &mut state.stream)
             {
-                state.add_new_flip(position);
+                state.add_change(position, Some(!bits[turn]));
             }
         }
         true

@@ -1,26 +1,41 @@
-//! Where the ones and the zeros are, and how many ones are allowed.
+//! Where the ones and the zeros of each group are.
 
 use serde::{Deserialize, Serialize};
 
+use crate::sampling::bits::Bits;
 use crate::sampling::random::Stream;
+use crate::space::{Code, Space};
+
+/// How often to look for a group that has the bit.
+const ATTEMPTS: usize = 16;
 
 /// Draws a one or a zero in constant time, however rare it is.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Positions {
-    least: usize,
-    most: usize,
-    count: usize,
-    /// The positions of the ones, then those of the zeros.
+    #[serde(skip)]
+    pub space: Space,
+    /// Group by group, the positions of the ones and then those of the zeros.
     positions: Vec<u32>,
     /// The inverse of `positions`.
     #[serde(skip)]
     slots: Vec<u32>,
+    /// For each group, the slot at which its zeros begin.
+    #[serde(skip)]
+    borders: Vec<u32>,
+}
+
+impl Bits for Positions {
+    #[inline(always)]
+    fn bit(&self, position: u32) -> bool {
+        self.slots[position as usize] < self.borders[self.space.owner(position)]
+    }
 }
 
 impl Positions {
-    pub fn new(x: &[bool], (least, most): (usize, usize)) -> Self {
+    pub fn new(x: &[bool], space: &Space) -> Self {
         let positions: Vec<u32> = (0..x.len() as u32).collect();
-        let mut ones = Self { least, most, count: 0, slots: positions.clone(), positions };
+        let borders = space.groups().iter().map(|group| group.start).collect();
+        let mut ones = Self { space: space.clone(), slots: positions.clone(), positions, borders };
         (0..x.len()).filter(|&i| x[i]).for_each(|i| ones.flip(i as u32));
         ones
     }
@@ -30,80 +45,109 @@ impl Positions {
         self.positions.len()
     }
 
-    #[inline(always)]
-    pub fn bit(&self, position: u32) -> bool {
-        (self.slots[position as usize] as usize) < self.count
+    /// The positions of this one's group that hold this bit.
+    #[inline]
+    pub fn side(&self, position: u32, bit: bool) -> &[u32] {
+        let (group, border) =
+            (self.space.group(position), self.borders[self.space.owner(position)]);
+        let slots = if bit { group.start..border } else { border..group.positions().end };
+        &self.positions[slots.start as usize..slots.end as usize]
     }
 
-    /// The number of positions that hold this bit.
+    /// The number of variables that hold this bit. A choice or a level counts as both.
     pub fn count(&self, bit: bool) -> usize {
-        if bit { self.count } else { self.n() - self.count }
+        let groups = self.space.groups().iter();
+        groups.map(|g| if g.is_one_variable() { 1 } else { self.side(g.start, bit).len() }).sum()
     }
 
-    #[inline(always)]
-    pub fn are_limited(&self) -> bool {
-        self.least > 0 || self.most < self.n()
-    }
-
-    /// False if only the string of all zeros or that of all ones is allowed.
-    pub fn allow_a_move(&self) -> bool {
-        self.most > 0 && self.least < self.n()
-    }
-
-    /// Whether the limit forbids some single flips here.
+    /// Whether the space forbids some single flips here.
     pub fn are_at_limit(&self) -> bool {
-        (self.count == self.least && self.least > 0)
-            || (self.count == self.most && self.most < self.n())
-    }
-
-    /// The allowed number of ones that is nearest to `count`.
-    pub fn nearest_allowed(&self, count: usize) -> usize {
-        count.clamp(self.least, self.most)
+        let mut counted = self.space.groups().iter().filter(|group| group.code == Code::Count);
+        self.space.is_limited()
+            && counted.any(|group| {
+                let ones = self.side(group.start, true).len() as u64;
+                (ones == group.least && ones > 0)
+                    || (ones == group.most && ones < group.length.into())
+            })
     }
 
     #[inline(always)]
     pub fn flip(&mut self, position: u32) {
-        let was_one = usize::from(self.bit(position));
-        let (slot, border) = (self.slots[position as usize], self.count - was_one);
-        let displaced = self.positions[border];
-        self.positions.swap(slot as usize, border);
+        let (slot, zeros) =
+            (self.slots[position as usize], &mut self.borders[self.space.owner(position)]);
+        let was_one = u32::from(slot < *zeros);
+        let border = *zeros - was_one;
+        *zeros = border + 1 - was_one;
+        let displaced = self.positions[border as usize];
+        self.positions.swap(slot as usize, border as usize);
         self.slots[displaced as usize] = slot;
-        self.slots[position as usize] = border as u32;
-        self.count = border + 1 - was_one;
+        self.slots[position as usize] = border;
     }
 
-    /// A random position outside `taken` that holds this bit, if there is one.
-    pub fn draw(&self, bit: bool, taken: &[u32], stream: &mut Stream) -> Option<u32> {
-        let (ones, zeros) = self.positions.split_at(self.count);
-        let side = if bit { ones } else { zeros };
-        if taken.iter().filter(|&&position| self.bit(position) == bit).count() >= side.len() {
+    /// A random position in the group of `near` that holds this bit and is not `taken`.
+    pub fn draw_near(
+        &self,
+        near: u32,
+        bit: bool,
+        taken: &[u32],
+        stream: &mut Stream,
+    ) -> Option<u32> {
+        let (side, group) = (self.side(near, bit), self.space.group(near).positions());
+        let is_on_side = |&&position: &&u32| group.contains(&position) && self.bit(position) == bit;
+        if taken.iter().filter(is_on_side).count() >= side.len() {
             return None;
         }
         std::iter::repeat_with(|| side[stream.below(side.len())]).find(|p| !taken.contains(p))
     }
 
-    /// The bit of which there would be too many after these distinct flips.
-    #[inline]
-    pub fn surplus(&self, flips: &[u32]) -> Option<bool> {
-        if !self.are_limited() {
-            return None;
+    /// The same in any group. Of a choice or a level, any position will do.
+    pub fn draw(&self, bit: bool, taken: &[u32], stream: &mut Stream) -> Option<u32> {
+        if self.space.is_plain() && self.borders.len() == 1 {
+            return self.draw_near(0, bit, taken, stream);
         }
-        let cleared = flips.iter().filter(|&&position| self.bit(position)).count();
-        let count = self.count + flips.len() - 2 * cleared;
-        (count < self.least || count > self.most).then_some(count > self.most)
+        (0..ATTEMPTS).find_map(|_| match stream.below(self.n()) as u32 {
+            position if self.space.group(position).is_one_variable() => Some(position),
+            position => self.draw_near(position, bit, taken, stream),
+        })
     }
 
-    pub fn check(&mut self, x: &[bool], range: (usize, usize)) -> bool {
+    /// The bit of which the counted group of `near` would have too many after these distinct flips.
+    #[inline]
+    pub fn surplus(&self, near: u32, flips: &[u32]) -> Option<bool> {
+        let (group, mut ones) = (self.space.group(near), self.side(near, true).len() as u64);
+        for &position in flips.iter().filter(|position| group.positions().contains(position)) {
+            ones = if self.bit(position) { ones - 1 } else { ones + 1 };
+        }
+        (!group.allows(ones)).then_some(ones > group.most)
+    }
+
+    /// Whether the space has the string that these distinct flips make.
+    pub fn allow(&self, flips: &[u32]) -> bool {
+        if !self.space.is_limited() {
+            return true;
+        }
+        let mut sorted = flips.to_vec();
+        sorted.sort_unstable();
+        sorted.chunk_by(|&a, &b| self.space.owner(a) == self.space.owner(b)).all(|own| {
+            let group = self.space.group(own[0]);
+            match group.code {
+                Code::Count => self.surplus(own[0], own).is_none(),
+                Code::Level => group.allows(group.number(&|p| self.bit(p) != own.contains(&p))),
+            }
+        })
+    }
+
+    pub fn check(&mut self, x: &[bool], space: &Space) -> bool {
         if self.n() != x.len() || !are_distinct(&self.positions, x.len()) {
             return false;
         }
-        self.slots = vec![0; x.len()];
-        for (slot, &position) in self.positions.iter().enumerate() {
-            self.slots[position as usize] = slot as u32;
-        }
-        (self.least, self.most) == range
-            && (self.least..=self.most.min(x.len())).contains(&self.count)
-            && x.iter().enumerate().all(|(i, &bit)| self.bit(i as u32) == bit)
+        let positions = std::mem::take(&mut self.positions);
+        *self = Self { positions, ..Self::new(x, space) };
+        (0..).zip(&self.positions).for_each(|(slot, &p)| self.slots[p as usize] = slot);
+        let is_in_place = |p: u32| {
+            self.bit(p) == x.bit(p) && space.owner(self.slots[p as usize]) == space.owner(p)
+        };
+        space.allows(x) && (0..x.len() as u32).all(is_in_place)
     }
 }
 

@@ -7,19 +7,17 @@ use serde::{Deserialize, Serialize};
 
 use super::Walk;
 use super::state::{State, compare};
-use super::sweep::Sweep;
+use crate::sampling::bits::Bits;
+use crate::sampling::sweep::Sweep;
 
-/// How often to look for a partner of a flip that the limit on ones forbids alone.
-const PARTNER_ATTEMPTS: usize = 8;
-
-/// Works on indices, which the caller maps to the positions that may change.
+/// Works on indices: of the whole string, or `among` the positions that differ from another one.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Probe {
     pin: u32,
     is_pinned: bool,
     sweep: Sweep,
     failures: usize,
-    /// The position that made room for the pin under a limit on ones. Others may take its turn.
+    /// The position that made room for the pin in its group. Others may take its turn.
     stand_in: Option<u32>,
 }
 
@@ -35,12 +33,15 @@ impl Probe {
         state.value.as_ref().filter(|_| self.is_pinned)
     }
 
-    pub fn propose<F>(&mut self, position: impl Fn(u32) -> u32, state: &mut State<F>) -> bool {
+    pub fn propose<F: Clone>(&mut self, among: Option<&[u32]>, state: &mut State<F>) -> bool {
+        let position = |index: u32| among.map_or(index, |among| among[index as usize]);
+        let pin = position(self.pin);
         while self.failures < self.sweep.length() {
-            let index = if self.is_pinned { self.sweep.next() } else { self.pin };
+            let own = if self.is_pinned { position(self.sweep.next()) } else { pin };
             self.failures += 1;
-            let is_free = !self.is_pinned || index != self.pin;
-            if is_free && self.flip(position(index), &position, state) {
+            let is_free =
+                !self.is_pinned || state.space().variable(own) != state.space().variable(pin);
+            if is_free && self.flip(own, pin, among, state) {
                 return true;
             }
         }
@@ -48,18 +49,32 @@ impl Probe {
     }
 
     /// Returns false if the flip needs a partner and none turns up.
-    fn flip<F>(&self, own: u32, position: impl Fn(u32) -> u32, state: &mut State<F>) -> bool {
-        let State { positions, flips, stream, .. } = state;
-        flips.clear();
-        flips.push(own);
-        let Some(bit) = positions.surplus(flips) else { return true };
-        let (taken, indices) = ([own, position(self.pin)], self.sweep.length());
-        let fits = |partner: &u32| !taken.contains(partner) && positions.bit(*partner) == bit;
-        flips.extend(self.stand_in.filter(fits).or_else(|| {
-            if indices == positions.n() {
-                positions.draw(bit, &taken, stream)
-            } else {
-                (0..PARTNER_ATTEMPTS).map(|_| position(stream.below(indices) as u32)).find(fits)
+    fn flip<F: Clone>(
+        &self,
+        own: u32,
+        pin: u32,
+        among: Option<&[u32]>,
+        state: &mut State<F>,
+    ) -> bool {
+        let group = *state.space().group(own);
+        if let Some(among) = among.filter(|_| group.is_one_variable()) {
+            // The variable takes the value that it has in the other string.
+            state.flips.clear();
+            state.flips.extend(among.iter().filter(|other| group.positions().contains(other)));
+            return state.positions.allow(&state.flips);
+        }
+        let Some(bit) = state.flip_alone(own) else { return !state.flips.is_empty() };
+        let (State { positions, flips, stream, .. }, taken) = (state, [own, pin]);
+        let fits = |partner: &u32| {
+            group.positions().contains(partner)
+                && !taken.contains(partner)
+                && positions.bit(*partner) == bit
+        };
+        flips.extend(self.stand_in.filter(fits).or_else(|| match among {
+            None => positions.draw_near(own, bit, &taken, stream),
+            Some(among) => {
+                let (before, after) = among.split_at(stream.below(among.len()));
+                after.iter().chain(before).copied().find(fits)
             }
         }));
         flips.len() == 2

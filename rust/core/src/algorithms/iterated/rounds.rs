@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Walk;
 use super::state::{MOST_STEPS, State, compare};
+use crate::sampling::bits::Bits;
 
 #[derive(Clone, Serialize, Deserialize)]
 struct Outcome<F> {
@@ -55,8 +56,7 @@ impl<F: Clone> Rounds<F> {
         self.merges = 0;
 
         // The complement holds all that the first outcome left out or was misled about.
-        let zeros = state.positions.count(false);
-        if self.finished == 1 && state.positions.nearest_allowed(zeros) == zeros {
+        if self.finished == 1 && state.space().allows(&|position| !x.bit(position)) {
             state.flips.clear();
             state.flips.extend(0..x.len() as u32);
         } else {
@@ -83,17 +83,10 @@ impl<F: Clone> Rounds<F> {
     }
 }
 
-/// A uniformly random string, with as few bits changed as the limit on ones demands.
 fn propose_random<F>(state: &mut State<F>) {
     let State { positions, flips, stream, .. } = state;
-    let n = positions.n();
-    let mut missing = positions.nearest_allowed((0..n).map(|_| stream.below(2)).sum());
+    let x = positions.space.draw(stream);
     flips.clear();
-    for position in 0..n {
-        let bit = stream.below(n - position) < missing;
-        missing -= usize::from(bit);
-        if bit != positions.bit(position as u32) {
-            flips.push(position as u32);
-        }
-    }
+    flips
+        .extend((0..x.len() as u32).filter(|&position| x.bit(position) != positions.bit(position)));
 }

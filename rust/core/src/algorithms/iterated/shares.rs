@@ -13,7 +13,7 @@ pub enum Kind {
     Flip,
     /// Any one and any zero.
     Swap,
-    /// A one and a zero that have about the same effect.
+    /// A one and a zero that have about the same effect, or the values of two choices.
     Trade,
     /// A power-law number of positions.
     Leap,

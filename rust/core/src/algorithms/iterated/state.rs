@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::Walk;
 use super::positions::{Positions, are_distinct};
 use crate::sampling::random::Stream;
+use crate::space::{Code, Space};
 
 /// No run counts this far, and sums of a few such counts cannot overflow.
 pub const MOST_STEPS: u64 = 1 << 60;
@@ -32,19 +33,23 @@ pub struct State<F> {
     pub stream: Stream,
     /// The number of values told so far.
     pub steps: u64,
+    /// Whether a change at one position has a random outcome wherever the walk stands.
+    #[serde(skip)]
+    pub has_random_changes: bool,
     marked_value: Option<F>,
     /// The flips made since the mark, with repeats.
     trail: Vec<u32>,
 }
 
 impl<F: Clone> State<F> {
-    pub fn new(x: &[bool], ones: (usize, usize), seed: u64) -> Self {
+    pub fn new(x: &[bool], space: &Space, seed: u64) -> Self {
         Self {
             value: None,
-            positions: Positions::new(x, ones),
+            positions: Positions::new(x, space),
             flips: Vec::new(),
             stream: Stream::new(seed),
             steps: 0,
+            has_random_changes: false,
             marked_value: None,
             trail: Vec::new(),
         }
@@ -55,30 +60,69 @@ impl<F: Clone> State<F> {
         self.positions.n()
     }
 
-    /// Adds a flip to the offspring, unless it has that one already.
-    pub fn add_flip(&mut self, position: u32) {
-        if !self.flips.contains(&position) {
-            self.add_new_flip(position);
+    #[inline(always)]
+    pub fn space(&self) -> &Space {
+        &self.positions.space
+    }
+
+    /// Changes this position's variable in the offspring, unless that is changed already.
+    /// A level goes `up` or down if that is said, and otherwise either way.
+    pub fn add_change(&mut self, position: u32, up: Option<bool>) {
+        let space = self.space();
+        let variable = space.variable(position);
+        if !self.flips.iter().any(|&other| space.variable(other) == variable) {
+            self.add_new_change(position, up);
         }
     }
 
     #[inline(always)]
-    pub fn add_new_flip(&mut self, position: u32) {
-        self.flips.push(position);
-        if self.positions.are_limited() {
-            self.respect_limit();
+    pub fn add_new_change(&mut self, position: u32, up: Option<bool>) {
+        if self.space().is_plain() {
+            self.flips.push(position);
+        } else {
+            self.add_within_space(position, up);
         }
     }
 
-    /// Gives the last flip a random partner if it needs one, or takes it back if there is none.
+    /// A flip gets a random partner if it needs one, and is taken back if there is none.
     #[inline(never)]
-    fn respect_limit(&mut self) {
-        if let Some(bit) = self.positions.surplus(&self.flips) {
-            match self.positions.draw(bit, &self.flips, &mut self.stream) {
-                Some(partner) => self.flips.push(partner),
-                None => self.flips.truncate(self.flips.len() - 1),
+    fn add_within_space(&mut self, position: u32, up: Option<bool>) {
+        let Self { positions, flips, stream, .. } = self;
+        let group = positions.space.group(position);
+        if group.code == Code::Level {
+            let (level, up) = (group.number(positions), up.unwrap_or_else(|| stream.below(2) == 0));
+            let to = group.level_nearby(level, position, up, stream);
+            return flips.extend(group.flips_between(level, to));
+        }
+        flips.push(position);
+        if let Some(bit) = positions.surplus(position, flips) {
+            match positions.draw_near(position, bit, flips, stream) {
+                Some(partner) => flips.push(partner),
+                None => flips.truncate(flips.len() - 1),
             }
         }
+    }
+
+    /// Makes the offspring a change at this position that involves no chance. Returns the bit that
+    /// its partner must hold, if it needs one.
+    pub fn flip_alone(&mut self, position: u32) -> Option<bool> {
+        let Self { positions, flips, .. } = self;
+        let group = positions.space.group(position);
+        flips.clear();
+        if group.code == Code::Level {
+            let level = group.number(positions);
+            flips.extend(group.flips_between(level, group.level_by_flip(level, position)));
+            return None;
+        }
+        flips.push(position);
+        positions.surplus(position, flips)
+    }
+
+    /// A position of the offspring's only changed variable, if it has just one.
+    #[inline]
+    pub fn sole_variable(&self) -> Option<u32> {
+        let (space, (&first, others)) = (self.space(), self.flips.split_first()?);
+        others.iter().all(|&other| space.variable(other) == space.variable(first)).then_some(first)
     }
 
     /// Moves to the offspring, whatever its value.
@@ -138,17 +182,17 @@ impl<F: Clone> State<F> {
         self.trail.drain(..).for_each(|position| self.positions.flip(position));
     }
 
-    /// Whether the limit on ones allows the marked string with these flips. Only for checking.
+    /// Whether the space allows the marked string with these flips. Only for checking.
     pub fn allows_from_mark(&self, flips: &[u32]) -> bool {
         let mut positions = self.positions.clone();
         self.trail.iter().for_each(|&position| positions.flip(position));
-        positions.surplus(flips).is_none()
+        positions.allow(flips)
     }
 
-    pub fn check(&mut self, x: &[bool], ones: (usize, usize)) -> bool {
-        self.positions.check(x, ones)
+    pub fn check(&mut self, x: &[bool], space: &Space) -> bool {
+        self.positions.check(x, space)
             && are_distinct(&self.flips, x.len())
-            && self.positions.surplus(&self.flips).is_none()
+            && self.positions.allow(&self.flips)
             && self.trail.iter().all(|&position| (position as usize) < x.len())
             && self.steps < MOST_STEPS
     }

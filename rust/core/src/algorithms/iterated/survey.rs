@@ -7,7 +7,8 @@ use serde::{Deserialize, Serialize};
 use super::Walk;
 use super::likeness::{BLOCK, Likeness};
 use super::state::{State, compare};
-use super::sweep::Sweep;
+use crate::sampling::bits::Bits;
+use crate::sampling::sweep::Sweep;
 
 #[derive(Clone, Serialize, Deserialize)]
 struct Neighbour<F> {
@@ -27,7 +28,7 @@ pub struct Survey<F> {
     ranking: Vec<u16>,
     /// The flips that beat the string and have yet to be tried again, as indices, best last.
     promising: Vec<u16>,
-    /// The partner of all flips that the limit on ones forbids alone, so that they compare fairly.
+    /// The partner of all flips that their group forbids alone, so that they compare fairly.
     pivot: Option<u32>,
     /// The positions whose flip made no difference.
     #[serde(default)]
@@ -88,8 +89,8 @@ impl<F: Clone> Survey<F> {
             }
             return;
         }
-        if state.flips.len() == 1 && compare(&value, &state.value, walk).is_eq() {
-            self.ties.extend(&state.flips);
+        if compare(&value, &state.value, walk).is_eq() {
+            self.ties.extend(state.sole_variable());
         }
         // Unlike the standard sorts, insertion cannot panic if a user's values are in no order.
         let Self { block, ranking, .. } = self;
@@ -122,20 +123,24 @@ impl<F: Clone> Survey<F> {
             self.block.push(Neighbour { position, bit: positions.bit(position), value: None });
         }
         // The rarer bit goes first, so that the many others have the best of it as their pivot.
-        self.block.sort_by_key(|neighbour| (positions.count(neighbour.bit), neighbour.bit));
+        self.block.sort_by_key(|&Neighbour { position, bit, .. }| {
+            (positions.space.owner(position), positions.side(position, bit).len(), bit)
+        });
     }
 
     fn flip_with_pivot(&mut self, position: u32, state: &mut State<F>) {
+        let Some(bit) = state.flip_alone(position) else { return };
         let State { positions, flips, stream, .. } = state;
-        let Some(bit) = positions.surplus(&[position]) else {
-            return flips.push(position);
+        let group = positions.space.group(position).positions();
+        let fits = |&partner: &u32| {
+            partner != position && group.contains(&partner) && positions.bit(partner) == bit
         };
-        let fits = |&partner: &u32| partner != position && positions.bit(partner) == bit;
         let best_first = self.ranked().filter(|entry| entry.bit == bit).map(|entry| entry.position);
         let known = self.pivot.into_iter().chain(best_first).find(fits);
-        self.pivot = known.or_else(|| positions.draw(bit, &[position], stream));
-        if let Some(pivot) = self.pivot {
-            flips.extend([position, pivot]);
+        self.pivot = known.or_else(|| positions.draw_near(position, bit, &[position], stream));
+        match self.pivot {
+            Some(pivot) => flips.push(pivot),
+            None => flips.clear(),
         }
     }
 

@@ -1,32 +1,43 @@
 //! The second station: a string in the cache costs no evaluation. A search that meets no others
 //! any more is exhausted.
 
+use super::allowed::Verdicts;
 use super::{Answer, Halt, Route, Source};
 use crate::problems::objective::Objective;
-use crate::run::cache::Cache;
+use crate::run::cache::{Cache, Key};
 use crate::sampling::mutation::Mutation;
-use crate::space::Ones;
+use crate::space::Space;
 
 pub struct Known<F> {
     pub cache: Option<Cache<F>>,
     /// Whether the cache only holds the values of a batch, each until the search has used it.
     pub forgets: bool,
-    /// How many strings are allowed, once there is a cache.
+    /// How many strings the space has, once there is a cache.
     strings: usize,
+    pub verdicts: Verdicts,
 }
 
 impl<F> Known<F> {
-    pub fn new(cache: Option<Cache<F>>, forgets: bool, space: &Ones) -> Self {
-        let count = |_| space.strings().min(1e9).round() as usize;
-        Self { strings: cache.as_ref().map_or(usize::MAX, count), cache, forgets }
+    pub fn new(space: &Space, has_rule: bool) -> Self {
+        let verdicts = if has_rule { Verdicts::new(space) } else { Verdicts::default() };
+        Self { cache: None, forgets: false, strings: usize::MAX, verdicts }
+    }
+
+    pub fn adopt(&mut self, cache: Cache<F>, space: &Space) {
+        (self.cache, self.strings) = (Some(cache), space.strings().min(1e9).round() as usize);
+    }
+
+    /// Whether the cache has this packed string.
+    pub fn has(&self, x: &[u8]) -> bool {
+        self.cache.as_ref().is_some_and(|cache| cache.get(Key::of(x)).is_some())
     }
 
     /// How many allowed strings have no known value; some large number if they are many.
     pub fn unknown_strings(&self) -> usize {
-        self.strings.saturating_sub(self.count())
+        self.strings.saturating_sub(self.count() + self.verdicts.forbidden.get())
     }
 
-    fn count(&self) -> usize {
+    pub fn count(&self) -> usize {
         self.cache.as_ref().map_or(0, Cache::count)
     }
 }

@@ -3,7 +3,7 @@
 //! Each station answers, or else asks the next. This file holds what they share, and keeps them
 //! in step when the search moves.
 
-mod allowed;
+pub mod allowed;
 mod evaluate;
 pub mod known;
 pub mod record;
@@ -17,11 +17,12 @@ use super::cache::Key;
 use crate::problems::objective::{Judge, Objective};
 use crate::sampling::bits;
 use crate::sampling::mutation::Mutation;
-use crate::space::Ones;
+use crate::space::Space;
 
 /// What the stations keep from one step to the next.
 pub struct Stations<F> {
-    pub space: Ones,
+    pub space: Space,
+    pub has_rule: bool,
     pub known: Known<F>,
     pub record: Record<F>,
 }
@@ -30,7 +31,10 @@ impl<F> Stations<F> {
     /// Whether every step of the search is an evaluation and nothing else.
     #[inline(always)]
     pub fn are_plain(&self) -> bool {
-        self.known.cache.is_none() && !self.space.is_limited() && self.record.calls.is_none()
+        self.known.cache.is_none()
+            && !self.space.is_limited()
+            && self.record.calls.is_none()
+            && !self.has_rule
     }
 }
 
@@ -60,6 +64,8 @@ pub enum Halt<E> {
     Spent,
     Exhausted,
     Failed(E),
+    /// The user's rule has raised this, and not the function.
+    RuleFailed(E),
 }
 
 /// An offspring's value, or `None` for a failure.
@@ -99,10 +105,15 @@ impl<'a, O: Objective + ?Sized, const PLAIN: bool> Route<'a, O, PLAIN> {
         self.if_allowed(x, y, floor)
     }
 
-    /// Each value was compared with an earlier one when it came in, so none is incomparable.
     #[inline(always)]
     pub fn compare(&self, a: &O::Fitness, b: &O::Fitness) -> Ordering {
-        self.objective.compare(a, b).unwrap_or(Ordering::Equal)
+        self.objective.order(a, b)
+    }
+
+    /// By how much `a` is better than `b`, or only the sign of that if they are no plain numbers.
+    pub fn gain(&self, a: &O::Fitness, b: &O::Fitness) -> f64 {
+        let gain = self.objective.magnitude(a) - self.objective.magnitude(b);
+        if gain.is_nan() { f64::from(self.compare(a, b) as i8) } else { gain }
     }
 
     /// Gets ready for the offspring, which has this value, to be kept.

@@ -1,0 +1,1 @@
+"""Problems of choices, levels and rules, and the runs of each optimiser on them."""

@@ -1,0 +1,71 @@
+"""How a stored run describes its space: see docs/formats.md."""
+
+import itertools
+from typing import Any, Literal, NamedTuple
+
+from .._base import checks
+from .._base.encoding import expect, optional
+
+Kind = Literal["choice", "level", "subset"]
+
+
+class PartOutline(NamedTuple):
+    # The label of its key, or None in a list of parts.
+    name: str | None
+    kind: Kind
+    # The labels of its values, or else the start, the stop and the step of their range.
+    values: tuple[str, ...] | None
+    range: tuple[int, int, int] | None
+    # The least and the most items of a subset.
+    size: tuple[int, int] | None
+
+
+Outline = tuple[PartOutline, ...]
+
+
+def to_json(outline: Outline | None) -> list[dict[str, Any]] | None:
+    return None if outline is None else [part._asdict() for part in outline]
+
+
+def from_json(data: Any) -> Outline | None:
+    return None if data is None else tuple(map(_part, expect(list, data)))
+
+
+def _part(data: dict[str, Any]) -> PartOutline:
+    def items(name: str, kind: type) -> Any:
+        listed = optional(list, data[name])
+        return None if listed is None else tuple(expect(kind, item) for item in listed)
+
+    kind = checks.choice("kind", data["kind"], "choice", "level", "subset")
+    name = optional(str, data["name"])
+    return PartOutline(name, kind, items("values", str), items("range", int), items("size", int))
+
+
+def difference(stored: Outline | None, given: Outline | None) -> str | None:
+    """The first, as a clause about the stored run."""
+    if stored is None or given is None:
+        return None if stored is given else f"it has {'no' if stored is None else 'a'} Space"
+    for index, (old, new) in enumerate(itertools.zip_longest(stored, given)):
+        if old == new:
+            continue
+        if new is not None and (old is None or new.name not in [part.name for part in stored]):
+            return f"its space has no part {new.name or index}"
+        name = old.name or index
+        if new is None or old.name not in [part.name for part in given]:
+            return f"its space also has the part {name}"
+        if old.name != new.name:
+            return f"its part {name} comes before {new.name}"
+        return f"its part {name} {_change(old, new)}"
+    return None
+
+
+def _change(old: PartOutline, new: PartOutline) -> str:
+    if old.kind != new.kind:
+        return f"is a {old.kind}, not a {new.kind}"
+    if old.range and old.range != new.range:
+        return f"has the values {range(*old.range)}"
+    if old.values != new.values:
+        pairs = itertools.zip_longest(old.values or (), new.values or (), fillvalue="nothing")
+        there, here = next(pair for pair in pairs if pair[0] != pair[1])
+        return f"has {there[:80]} where this one has {'a range' if new.range else here[:80]}"
+    return f"has size={old.size}"

@@ -1,0 +1,129 @@
+"""Named choices, levels and subsets, and the way between them and bits."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .. import _core
+from .._base import checks
+from ._outline import Outline, PartOutline
+from ._parts import Part
+
+# For a space of constants, since a string has at least one bit.
+_ALWAYS_ZERO = (False, 1, 0, 0)
+
+
+class Space:
+    """What may be chosen. It stands in place of n, and the function then gets the chosen values.
+
+    Args:
+        parts: A dict or a list, and the function gets the same. A list part is one of its values,
+            a `range` or an `Ordered` one of its levels, and a `Subset` a list of its items.
+    """
+
+    def __init__(self, parts: Mapping[Any, Any] | Sequence[Any]) -> None:
+        if not isinstance(parts, Mapping | list | tuple):
+            raise TypeError(f"parts must be a dict or a list of parts, not {checks.brief(parts)}")
+        is_named = isinstance(parts, Mapping)
+        named = parts.items() if isinstance(parts, Mapping) else enumerate(parts)
+        self._hold([Part.check(name, given, is_named=is_named) for name, given in named])
+
+    def _hold(self, parts: list[Part]) -> None:
+        if not parts:
+            raise ValueError("a Space needs at least one part")
+        self._parts, self._is_named = parts, parts[0].outline.name is not None
+        self._outline: Outline = tuple(part.outline for part in parts)
+        self._varying = [part for part in parts if part.group]
+        self._groups = [part.group for part in parts if part.group] or [_ALWAYS_ZERO]
+        self._n = sum(length for _, length, _, _ in self._groups)
+        if self._n > checks.MAX_BITS:
+            raise ValueError(
+                f"this Space takes {self._n:,} bits, and at most {checks.MAX_BITS:,} can be "
+                "searched; a choice or a Subset takes one for each value, an Ordered far fewer"
+            )
+        # In the order of the parts. Only the constants keep these values.
+        self._first_values = {part.name: part.values[0] for part in parts}
+        self._unknown = [part.name for part in parts if not part.is_known]
+
+    @classmethod
+    def _from_outline(cls, outline: Outline) -> "Space":
+        space = cls.__new__(cls)
+        space._hold([Part.from_outline(*indexed) for indexed in enumerate(outline)])
+        return space
+
+    def decode(self, x: ArrayLike) -> Any:
+        """The params that a string of bits stands for."""
+        return self._params(checks.packed_bits("x", x, self._n))
+
+    def encode(self, params: Any) -> NDArray[np.int64]:
+        """The string of bits that stands for these params."""
+        return checks.unpacked_bits(self._encoded("params", params), self._n).astype(np.int64)
+
+    def __repr__(self) -> str:
+        return f"<Space of {len(self._parts):,} parts in {self._n:,} bits>"
+
+    def __getstate__(self) -> list[tuple[Any, ...]]:
+        return [(p.name, tuple(p.outline), p.values, p.is_known) for p in self._parts]
+
+    def __setstate__(self, state: list[tuple[Any, ...]]) -> None:
+        self._hold([Part(name, PartOutline(*outline), *rest) for name, outline, *rest in state])
+
+    @cached_property
+    def _layout(self) -> _core.Layout:
+        return _core.Layout(self._groups)
+
+    def _params(self, packed: bytes) -> Any:
+        if self._unknown:
+            raise ValueError(
+                f"a file cannot hold the objects of the part {self._unknown[0]!r}; use your own "
+                "space.decode(result.x), or Optimizer.load(path, problem) with the problem or space"
+            )
+        values = self._values(packed)
+        return values if self._is_named else list(values.values())
+
+    def _values(self, packed: bytes) -> dict[Hashable, Any]:
+        """By the parts' names. Objects that a file has only described are those descriptions."""
+        values = self._first_values.copy()
+        for part, setting in zip(self._varying, self._layout.settings(packed), strict=False):
+            if setting is None:
+                raise ValueError(
+                    f"these bits stand for no value of the part {part.name!r}; "
+                    "get them from space.encode(params)"
+                )
+            values[part.name] = part.value(setting)
+        return values
+
+    def _encoded(self, name: str, params: Any) -> bytes:
+        is_sequence = isinstance(params, list | tuple) or getattr(params, "ndim", None) == 1
+        if not (isinstance(params, Mapping) if self._is_named else is_sequence):
+            kind = "dict" if self._is_named else "list"
+            raise TypeError(
+                f"{name} must be a {kind} with a value for each part, not {checks.brief(params)}"
+            )
+        given = params if self._is_named else dict(enumerate(params))
+        for key in (key for key in given if key not in self._first_values):
+            raise ValueError(f"{name} has a value for {key!r}, which is no part of the space")
+        for key in (key for key in self._first_values if key not in given):
+            raise ValueError(f"{name} has no value for the part {key!r}")
+        settings = {part: part.setting(given[part.name]) for part in self._parts}
+        return self._layout.string([settings[part] for part in self._varying])
+
+    def _packed(self, name: str, given: Any) -> bytes:
+        """From params, or from an array of bits such as `result.x`."""
+        if not isinstance(given, np.ndarray) or not (self._is_named or given.size == self._n):
+            return self._encoded(name, given)
+        if not self._is_named and self._n == len(self._parts):
+            raise TypeError(
+                f"the array {name} may hold the parts' values or their bits; "
+                f"pass list({name}) for the first, and space.decode({name}) for the second"
+            )
+        packed = checks.packed_bits(name, given, self._n)
+        self._values(packed)
+        return packed if self._varying else bytes(1)
+
+
+def outline_of(space: Space | None) -> Outline | None:
+    return None if space is None else space._outline

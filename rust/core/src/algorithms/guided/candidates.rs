@@ -1,0 +1,138 @@
+//! The moves from a string that are worth a full prediction: those with the best means, and some
+//! at random.
+
+use crate::model::Point;
+use crate::sampling::bits;
+use crate::sampling::random::Stream;
+use crate::space::{Code, Group, Space};
+
+/// So many single changes have the best means and as many are random, and the same for pairs.
+const COUNT: usize = 8;
+
+/// Of one variable.
+#[derive(Clone, Copy)]
+enum Change {
+    Flip(u32),
+    /// From one position of a choice to another.
+    Choice(u32, u32),
+    /// At this position, from one level to another.
+    Level(u32, u64, u64),
+}
+
+/// What the model expects of the changes of one string.
+pub struct Candidates<'a> {
+    space: &'a Space,
+    point: &'a Point<'a>,
+    mean: f64,
+    /// Of each flip alone, whether it is allowed or not.
+    gains: Vec<f64>,
+}
+
+impl<'a> Candidates<'a> {
+    pub fn new(space: &'a Space, point: &'a Point) -> Self {
+        let (mean, mut gains) = (point.mean(&[]), point.means_of_neighbours());
+        gains.iter_mut().for_each(|gain| *gain -= mean);
+        Self { space, point, mean, gains }
+    }
+
+    /// Of a change of one variable or of a swap, roughly.
+    pub fn gain(&self, flips: &[u32]) -> f64 {
+        match self.space.group(flips[0]).code {
+            Code::Count => flips.iter().map(|&position| self.gains[position as usize]).sum(),
+            Code::Level => self.point.mean(flips) - self.mean,
+        }
+    }
+
+    /// All stay in the space. The first is to stay at the string.
+    pub fn moves(&self, stream: &mut Stream) -> Vec<Vec<u32>> {
+        let (mut changes, mut swaps, mut random_swaps) = (Vec::new(), Vec::new(), Vec::new());
+        for group in self.space.groups() {
+            if group.code == Code::Level {
+                self.add_steps(group, &mut changes, stream);
+                continue;
+            }
+            let (ones, zeros): (Vec<u32>, Vec<u32>) =
+                group.positions().partition(|&position| bits::get(&self.point.x, position));
+            if group.is_one_variable() {
+                let choices = zeros
+                    .iter()
+                    .map(|&zero| (self.gain(&[ones[0], zero]), Change::Choice(ones[0], zero)));
+                changes.extend(choices);
+                continue;
+            }
+            let count = ones.len() as u64;
+            for (side, has_room) in [(&ones, count > group.least), (&zeros, count < group.most)] {
+                let allowed = side.iter().filter(|_| has_room);
+                changes.extend(allowed.map(|&p| (self.gains[p as usize], Change::Flip(p))));
+            }
+            let [best_ones, best_zeros] = [&ones, &zeros]
+                .map(|side| best_of(side.iter().map(|&p| (self.gains[p as usize], p))));
+            for (rank, &one) in (1..).zip(&best_ones) {
+                swaps.extend(best_zeros.iter().take(COUNT / rank).map(|&zero| [one, zero]));
+            }
+            if !ones.is_empty() && !zeros.is_empty() {
+                random_swaps.push((best_ones, zeros));
+            }
+        }
+        let best = best_of(changes.iter().copied());
+        let mut moves = vec![Vec::new()];
+        moves.extend(best.iter().map(|&change| self.flips(change)));
+        let random = (0..COUNT.min(changes.len() - best.len())).map(|_| draw(&changes, stream).1);
+        moves.extend(random.map(|change| self.flips(change)));
+        moves.extend(
+            best_of(swaps.iter().map(|swap| (self.gain(swap), swap))).into_iter().map(Vec::from),
+        );
+        for _ in moves.len()..4 * COUNT {
+            if stream.below(self.space.groups().len()) < random_swaps.len() {
+                let (best_ones, zeros) = draw(&random_swaps, stream);
+                moves.push(vec![*draw(best_ones, stream), *draw(zeros, stream)]);
+            } else if !best.is_empty() {
+                let [a, b] =
+                    [*draw(&best, stream), draw(&changes, stream).1].map(|c| self.flips(c));
+                if self.space.owner(a[0]) != self.space.owner(b[0]) {
+                    moves.push([a, b].concat());
+                }
+            }
+        }
+        moves
+    }
+
+    /// A step up and one down for each of the level's bits, each twice as long as the last.
+    fn add_steps(&self, group: &Group, changes: &mut Vec<(f64, Change)>, stream: &mut Stream) {
+        let level = group.number(&self.point.x[..]);
+        let steps = group.positions().flat_map(|position| [(position, false), (position, true)]);
+        let mut levels: Vec<u64> =
+            steps.map(|(p, up)| group.level_nearby(level, p, up, stream)).collect();
+        levels.sort_unstable();
+        levels.dedup();
+        for change in levels.into_iter().map(|to| Change::Level(group.start, level, to)) {
+            changes.push((self.gain(&self.flips(change)), change));
+        }
+    }
+
+    fn flips(&self, change: Change) -> Vec<u32> {
+        match change {
+            Change::Flip(position) => vec![position],
+            Change::Choice(from, to) => vec![from, to],
+            Change::Level(position, from, to) => {
+                self.space.group(position).flips_between(from, to).collect()
+            }
+        }
+    }
+}
+
+fn draw<'a, T>(from: &'a [T], stream: &mut Stream) -> &'a T {
+    &from[stream.below(from.len())]
+}
+
+/// The items with the largest gains, best first.
+fn best_of<T>(items: impl Iterator<Item = (f64, T)>) -> Vec<T> {
+    let mut best: Vec<(f64, T)> = Vec::new();
+    for (gain, item) in items {
+        if best.get(COUNT - 1).is_none_or(|last| gain > last.0) {
+            best.insert(best.partition_point(|other| other.0 >= gain), (gain, item));
+            best.truncate(COUNT);
+        }
+    }
+    best.into_iter().map(|(_, item)| item).collect()
+}
