@@ -1,7 +1,7 @@
 """Plots of results. Each draws on the Matplotlib axes given, or on new ones, and returns them."""
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,7 +14,7 @@ from . import _axes
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-__all__ = ["archive", "ecdf", "fitness", "runtime"]
+__all__ = ["archive", "ecdf", "fitness", "runtime", "score_by_size"]
 
 _GRID_POINTS = 400
 _WIDEST_LINEAR_RANGE = 10_000
@@ -124,6 +124,27 @@ def archive(result: Result, ax: "Axes | None" = None) -> "Axes":
     # Room for the legend above the highest rate.
     ax.set_ylim(0.8, 1.5 * ax.get_ylim()[1] ** 1.12)
     ax.legend(fontsize="small", loc="upper center", ncols=2)
+    return ax
+
+
+def score_by_size(selector: Any, ax: "Axes | None" = None) -> "Axes":
+    """The best score that a fitted `FeatureSelector` has seen at each number of features."""
+    if not hasattr(selector, "best_by_size_"):
+        raise ValueError(
+            "there is nothing to plot: pass a fitted FeatureSelector, or that step of a pipeline"
+        )
+    ax, tried = _axes.prepare(ax), selector.cv_results_
+    best = {size: subset["score"] for size, subset in selector.best_by_size_.items()}
+    ax.plot(list(best), list(best.values()), "o-", color=_axes.COLOURS[0], label="best seen")
+    chosen = max(best, key=best.__getitem__)
+    ax.plot(chosen, best[chosen], "*", color=_axes.COLOURS[1], markersize=16, label="chosen")
+    # The poor subsets would flatten the curve.
+    ax.set_ylim(ax.get_ylim())
+    sizes, scores = tried["n_features"], tried["mean_test_score"]
+    ax.plot(sizes, scores, ".", color=_axes.COLOURS[-1], alpha=0.4, zorder=1, label="tried")
+    ax.locator_params(axis="x", integer=True, min_n_ticks=1)
+    ax.set(xlabel="number of features", ylabel="cross-validated score")
+    ax.legend(fontsize="small")
     return ax
 
 
