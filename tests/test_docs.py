@@ -8,6 +8,7 @@ import sys
 import pytest
 
 import flexea
+import flexea.sklearn
 from flexea._cli import main
 from support import ROOT
 
@@ -50,7 +51,7 @@ def test_links_lead_somewhere(page):
 
 def test_the_reference_has_every_public_name():
     reference = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
-    for module in (flexea, flexea.problems, flexea.plot):
+    for module in (flexea, flexea.problems, flexea.plot, flexea.sklearn):
         assert [name for name in module.__all__ if not re.search(rf"[`.]{name}\b", reference)] == []
 
 

@@ -1,0 +1,1 @@
+"""Tasks of feature selection, and what other libraries choose for them."""
