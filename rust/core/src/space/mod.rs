@@ -3,6 +3,7 @@
 //! A space cuts the string into [`Group`]s with a rule each. Plain bits are one group whose rule
 //! forbids nothing. A user's own [`Rule`] may forbid more.
 
+mod effects;
 mod group;
 mod repair;
 
@@ -10,6 +11,7 @@ use std::sync::Arc;
 
 use rand::Rng;
 
+pub use self::effects::Effects;
 pub use self::group::{Code, Group};
 pub use self::repair::{Repair, Rule};
 use crate::sampling::bits::{self, Bits};

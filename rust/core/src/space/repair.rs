@@ -1,12 +1,16 @@
 //! Bringing a string within a user's own rule, by calls of the rule alone.
 
-use super::Space;
+use super::{Effects, Space};
 use crate::sampling::bits;
 use crate::sampling::random::Stream;
 use crate::sampling::sweep::Sweep;
 
-/// A step of a repair looks at no more positions than this.
+/// A pass of a repair looks at no more positions than this.
 const MOST_POSITIONS: usize = 512;
+/// The load of a change depends on the string, so each is a mean over some tries.
+const LOAD_NOISE: f64 = 0.03;
+/// Priorities are off at random by up to this share, so that repairs differ.
+const BLUR: f64 = 0.2;
 
 /// It is cheap, so it costs no evaluation.
 pub trait Rule {
@@ -24,79 +28,121 @@ pub struct Repair<'a> {
     pub kept: &'a [u32],
     /// What these flips of this string would gain, as far as anybody knows.
     pub gain: &'a dyn Fn(&[bool], &[u32]) -> f64,
-    /// A step takes the best of so many changes.
-    pub candidates: usize,
+    /// What each change does to the violation. Repairs go by them, and add to them.
+    pub loads: &'a mut Effects,
+}
+
+/// Of one variable, with what is expected of it.
+struct Change {
+    flips: Vec<u32>,
+    load: f64,
+    /// The gain for each unit of load. The highest comes first.
+    priority: f64,
 }
 
 impl Repair<'_> {
-    /// Makes `x` allowed in at most so many steps, or else returns false.
+    /// Makes `x` allowed, first by the changes that lose least for what they take off the
+    /// violation. Returns false if so many passes over the changes are not enough.
     pub fn lower(
-        &self,
+        &mut self,
         x: &mut [bool],
         mut violation: f64,
-        steps: usize,
+        passes: usize,
         stream: &mut Stream,
     ) -> bool {
-        for _ in 0..steps {
-            if violation == 0.0 {
+        for _ in 0..passes {
+            let (before, mut made) = (violation, Vec::new());
+            let priority = |gain: f64, load: Option<f64>| match load {
+                Some(load) if load < 0.0 => Some(gain / -load),
+                None if gain <= 0.0 => Some(f64::INFINITY),
+                _ => Some(f64::NEG_INFINITY),
+            };
+            for Change { flips, load, .. } in self.changes(x, priority, stream) {
+                if self.is_stale(&flips, &made) {
+                    continue;
+                }
+                let after = self.violation_after(x, &flips);
+                // At zero, the violation may have had further to fall.
+                if after > 0.0 || after - violation < load {
+                    self.loads.learn(
+                        self.space,
+                        x,
+                        &flips,
+                        after - violation,
+                        crate::knob("noise", LOAD_NOISE),
+                    );
+                }
+                if after < violation {
+                    bits::flip(x, &flips);
+                    made.push(flips[0]);
+                    violation = after;
+                }
+                if violation == 0.0 || self.rule.has_failed() {
+                    return violation == 0.0;
+                }
+            }
+            if violation == before {
                 break;
             }
-            // The changes that gain are those that the rule holds back, so they come last.
-            let mut step = |gaining| self.step(x, violation, gaining, stream);
-            let Some((flips, lowered)) = step(false).or_else(|| step(true)) else { return false };
-            bits::flip(x, &flips);
-            violation = lowered;
         }
         violation == 0.0
     }
 
-    /// The change that loses least for what it takes off the violation, and what it leaves.
-    fn step(
-        &self,
-        x: &mut [bool],
-        violation: f64,
-        gaining: bool,
-        stream: &mut Stream,
-    ) -> Option<(Vec<u32>, f64)> {
-        let (mut sweep, mut tries) = (Sweep::new(x.len(), stream), 0);
-        let mut best: Option<(f64, Vec<u32>, f64)> = None;
-        for _ in 0..x.len().min(MOST_POSITIONS) {
-            let Some(flips) = self.change(x, sweep.next(), stream) else { continue };
-            let gain = (self.gain)(x, &flips);
-            if (gain > 0.0) != gaining {
+    /// Uses up the room that a repair has left, first by the changes that gain most for their load.
+    pub fn fill(&self, x: &mut [bool], stream: &mut Stream) {
+        let priority = |gain: f64, load: Option<f64>| {
+            (gain > 0.0).then(|| load.map_or(0.0, |load| gain / load.max(f64::MIN_POSITIVE)))
+        };
+        let (mut room, mut misses, mut made) = (f64::INFINITY, 0, Vec::new());
+        for Change { flips, load, .. } in self.changes(x, priority, stream) {
+            if load >= room || self.is_stale(&flips, &made) {
                 continue;
             }
             let after = self.violation_after(x, &flips);
-            let merit = gain / (violation - after);
-            if after < violation && best.as_ref().is_none_or(|best| merit > best.0) {
-                best = Some((merit, flips, after));
+            if after == 0.0 {
+                bits::flip(x, &flips);
+                made.push(flips[0]);
+                continue;
             }
-            tries += 1;
-            if (best.is_some() && tries >= self.candidates) || self.rule.has_failed() {
+            (room, misses) = (room.min(load * crate::knob("room", 1.0)), misses + 1);
+            if misses == crate::knob("fills", 16.0) as usize {
                 break;
             }
         }
-        best.map(|(_, flips, after)| (flips, after))
     }
 
-    /// Uses up the room that a repair has left: tries so many changes that should gain.
-    pub fn fill(&self, x: &mut [bool], mut tries: usize, stream: &mut Stream) {
+    /// A change at each position, if it has a priority, from its gain and its load if known.
+    fn changes(
+        &self,
+        x: &[bool],
+        priority: impl Fn(f64, Option<f64>) -> Option<f64>,
+        stream: &mut Stream,
+    ) -> Vec<Change> {
         let mut sweep = Sweep::new(x.len(), stream);
-        for _ in 0..x.len().min(MOST_POSITIONS) {
-            if tries > 0
-                && let Some(flips) = self.change(x, sweep.next(), stream)
-                && (self.gain)(x, &flips) > 0.0
-            {
-                tries -= 1;
-                self.apply_if_allowed(x, &flips);
-            }
-        }
+        let blur = crate::knob("blur", BLUR) * stream.share();
+        let rate = |_| {
+            let flips = self.change(x, sweep.next(), stream)?;
+            let load = self.loads.of(self.space, x, &flips);
+            let is_known = self.loads.have_met(self.space, x, &flips);
+            let priority = priority((self.gain)(x, &flips), is_known.then_some(load))?;
+            Some(Change { flips, load, priority: priority * (1.0 + blur * stream.share()) })
+        };
+        let mut changes: Vec<_> = (0..x.len().min(MOST_POSITIONS)).filter_map(rate).collect();
+        changes.sort_by(|a, b| b.priority.total_cmp(&a.priority));
+        changes
+    }
+
+    /// Whether changes at the positions `made` may have taken away what these flips count on.
+    fn is_stale(&self, flips: &[u32], made: &[u32]) -> bool {
+        let group = self.space.group(flips[0]);
+        (group.is_limited() || group.is_one_variable())
+            && made.iter().any(|position| group.positions().contains(position))
     }
 
     /// Makes a random string allowed. If the rule shows no way, as one that only says True or
     /// False does not, it takes a random walk from the allowed string `from` instead.
-    pub fn allow_random(&self, x: &mut [bool], from: &[bool], stream: &mut Stream) {
-        if self.lower(x, self.rule.violation(x), 16 + 2 * x.len(), stream) {
+    pub fn allow_random(&mut self, x: &mut [bool], from: &[bool], stream: &mut Stream) {
+        if self.lower(x, self.rule.violation(x), 16 + x.len(), stream) {
             return;
         }
         x.copy_from_slice(from);

@@ -4,17 +4,17 @@ use super::candidates::Candidates;
 use crate::model::{Point, Prediction};
 use crate::sampling::bits;
 use crate::sampling::random::Stream;
-use crate::space::{Repair, Rule, Space};
+use crate::space::{Effects, Repair, Rule, Space};
 
 const MOST_STEPS: usize = 8;
 /// Of the moves that a user's rule forbids, a step repairs so many of the most promising.
 const REPAIRED: usize = 4;
-const REPAIR_CANDIDATES: usize = 8;
-const REPAIR_STEPS: usize = 6;
+const REPAIR_PASSES: usize = 3;
 
 pub struct Climb<'a> {
     pub space: &'a Space,
     pub rule: Option<&'a dyn Rule>,
+    pub loads: &'a mut Effects,
     /// A string is worth its mean and so many standard deviations.
     pub optimism: f64,
     pub is_wanted: &'a dyn Fn(&[u8]) -> bool,
@@ -22,7 +22,7 @@ pub struct Climb<'a> {
 
 impl Climb<'_> {
     /// The best wanted string on the way from `point`.
-    pub fn from(&self, mut point: Point, stream: &mut Stream) -> Option<Vec<u8>> {
+    pub fn from(&mut self, mut point: Point, stream: &mut Stream) -> Option<Vec<u8>> {
         let (mut best, mut best_worth) = (None, f64::NEG_INFINITY);
         for _ in 0..crate::knob("steps", MOST_STEPS as f64) as usize {
             let candidates = Candidates::new(self.space, &point);
@@ -67,7 +67,7 @@ impl Climb<'_> {
 
     /// The move with further flips, if the rule forbids it and they mend that.
     fn repaired(
-        &self,
+        &mut self,
         x: &[u8],
         flips: &[u32],
         rule: &dyn Rule,
@@ -81,15 +81,10 @@ impl Climb<'_> {
             let is_undoing = y[flips[0] as usize] != bits::get(x, flips[0]);
             if is_undoing { -candidates.gain(flips) } else { candidates.gain(flips) }
         };
-        let repair = Repair {
-            space: self.space,
-            rule,
-            kept: flips,
-            gain: &gain,
-            candidates: REPAIR_CANDIDATES,
-        };
+        let mut repair =
+            Repair { space: self.space, rule, kept: flips, gain: &gain, loads: self.loads };
         let violation = rule.violation(&y);
-        let is_lowered = violation > 0.0 && repair.lower(&mut y, violation, REPAIR_STEPS, stream);
+        let is_lowered = violation > 0.0 && repair.lower(&mut y, violation, REPAIR_PASSES, stream);
         is_lowered.then(|| bits::flips_to(&y, x))
     }
 }

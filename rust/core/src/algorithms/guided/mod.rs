@@ -20,7 +20,7 @@ use crate::model::Process;
 use crate::problems::objective::Objective;
 use crate::sampling::bits;
 use crate::sampling::random::Stream;
-use crate::space::{Repair, Rule, Space};
+use crate::space::{Code, Effects, Repair, Rule, Space};
 
 /// A round has so many values before it trusts a model.
 const FIRST_SAMPLES: usize = 12;
@@ -61,7 +61,7 @@ impl Order<'_> {
 
 /// About how many changes of one variable a string has.
 fn neighbours(space: &Space) -> usize {
-    let levels = space.groups().iter().filter(|group| group.code == crate::space::Code::Level);
+    let levels = space.groups().iter().filter(|group| group.code == Code::Level);
     space.n + levels.map(|group| group.length as usize).sum::<usize>() / 2
 }
 
@@ -69,6 +69,8 @@ fn neighbours(space: &Space) -> usize {
 pub struct Guided<F> {
     learner: Learner<F>,
     stream: Stream,
+    /// What changes do to the violation of a user's rule. Empty without one.
+    loads: Effects,
     has_begun: bool,
     /// Whether it has found no string, with none under way.
     #[serde(skip)]
@@ -86,6 +88,7 @@ impl<F: Clone> Guided<F> {
         Self {
             learner,
             stream,
+            loads: Effects::default(),
             has_begun: false,
             is_exhausted: false,
             stalled: 0,
@@ -152,6 +155,10 @@ impl<F: Clone> Guided<F> {
         let mut taken: HashSet<Vec<u8>> = order.pending.iter().map(|x| x.to_vec()).collect();
         let mut ahead = model.map(|process| Ahead::new(process, &order.pending));
         let (mut stream, mut proposals) = (self.stream, Vec::new());
+        let mut loads = self.loads.clone();
+        if order.rule.is_some() && !loads.check(space.n) {
+            loads = Effects::new(space.n);
+        }
         for index in 0..order.count {
             if index > 0 && interrupted() {
                 return Vec::new();
@@ -164,12 +171,18 @@ impl<F: Clone> Guided<F> {
             let chosen = self.prescribed(index, leader, &order).filter(|x| is_wanted(x));
             let chosen = chosen.or_else(|| {
                 let optimism = crate::knob("kappa", OPTIMISM[usize::from(is_noisy)]);
-                let climb = Climb { space, rule: order.rule, optimism, is_wanted: &is_wanted };
+                let mut climb = Climb {
+                    space,
+                    rule: order.rule,
+                    loads: &mut loads,
+                    optimism,
+                    is_wanted: &is_wanted,
+                };
                 climb.from(ahead.as_mut()?.process().point(leader), &mut stream)
             });
             let chosen = chosen.or_else(|| {
                 let (x, old) = (
-                    self.drawn(leader, &order, &mut stream),
+                    self.drawn(leader, &order, &mut loads, &mut stream),
                     order.known + settled.len() + taken.len(),
                 );
                 self.walk(x, old, &order, &is_wanted, &mut stream)
@@ -184,7 +197,7 @@ impl<F: Clone> Guided<F> {
             let distance = bits::distance(leader, &x);
             proposals.push((x, distance));
         }
-        (self.stream, self.has_begun) = (stream, true);
+        (self.stream, self.loads, self.has_begun) = (stream, loads, true);
         self.is_exhausted = proposals.is_empty() && order.pending.is_empty();
         self.stalled = self.stalled.saturating_add(proposals.len() as u32);
         proposals
@@ -200,7 +213,13 @@ impl<F: Clone> Guided<F> {
     }
 
     /// A random string, or in every other round the best one shaken.
-    fn drawn(&self, leader: &[u8], order: &Order, stream: &mut Stream) -> Vec<bool> {
+    fn drawn(
+        &self,
+        leader: &[u8],
+        order: &Order,
+        loads: &mut Effects,
+        stream: &mut Stream,
+    ) -> Vec<bool> {
         let space = order.space;
         let mut x = match self.best.as_ref().filter(|_| self.rounds % 2 == 1) {
             Some(best) => draws::shaken(
@@ -212,7 +231,7 @@ impl<F: Clone> Guided<F> {
             None => draws::random(space, stream),
         };
         if let Some(rule) = order.rule {
-            let repair = Repair { space, rule, kept: &[], gain: &|_, _| 0.0, candidates: 1 };
+            let mut repair = Repair { space, rule, kept: &[], gain: &|_, _| 0.0, loads };
             repair.allow_random(&mut x, &order.unpacked(leader), stream);
         }
         x

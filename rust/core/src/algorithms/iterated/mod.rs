@@ -4,7 +4,6 @@
 //! with those of earlier rounds. This file decides which stage comes next; docs/iterated.md says why.
 
 mod climb;
-mod effects;
 mod likeness;
 mod merge;
 mod moves;
@@ -136,11 +135,7 @@ impl<F: Clone> Iterated<F> {
         if let (Some(repairs), Some(value)) = (&mut self.repairs, &self.state.value)
             && !matches!(self.stage, Stage::Start)
         {
-            let gain = gain(value);
-            repairs.effects.learn(self.state.space(), x, &self.state.flips, gain);
-            if gain > 0.0 {
-                repairs.effects.settle();
-            }
+            repairs.learn(&self.state, x, gain(value));
         }
     }
 
@@ -183,10 +178,7 @@ impl<F: Clone> Iterated<F> {
         };
         stage_is_sound
             && self.state.check(x, space)
-            && self
-                .repairs
-                .as_ref()
-                .map_or(!has_rule, |repairs| has_rule && repairs.effects.check(n))
+            && self.repairs.as_ref().map_or(!has_rule, |repairs| has_rule && repairs.check(n))
             && self.opened.as_ref().is_none_or(|outcome| outcome.check(&self.state))
             && self.moves.check(n)
             && self.rounds.check(n)

@@ -2,27 +2,37 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::effects::Effects;
 use super::state::State;
 use crate::sampling::bits;
-use crate::space::{Repair, Rule};
+use crate::space::{Effects, Repair, Rule};
 
-/// A step of a repair weighs so many changes, and up to so many more are tried for the room left.
-const CANDIDATES: usize = 8;
-const FILLS: usize = 16;
-/// The steps that a repair may take, beyond two for each flip of the move.
-const SPARE_STEPS: usize = 8;
+/// The passes that a repair may take, beyond one for each flip of the move.
+const SPARE_PASSES: usize = 2;
+/// The share of repairs that go on to use the room left. The others suit a function that is no sum.
+const FILLED_SHARE: f64 = 0.5;
 
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Repairs {
-    pub effects: Effects,
+    gains: Effects,
+    /// The gains as they were at the latest improvement, so that a batch can be foreseen.
+    settled_gains: Effects,
+    loads: Effects,
     /// The step whose offspring has had its repair, if it needed one.
     done_at: u64,
 }
 
 impl Repairs {
     pub fn new(n: usize) -> Self {
-        Self { effects: Effects::new(n), done_at: 0 }
+        let none = Effects::new(n);
+        Self { gains: none.clone(), settled_gains: none.clone(), loads: none, done_at: 0 }
+    }
+
+    /// Takes what the offspring has gained over `x`.
+    pub fn learn<F: Clone>(&mut self, state: &State<F>, x: &[bool], gain: f64) {
+        self.gains.learn(state.space(), x, &state.flips, gain, 0.0);
+        if gain > 0.0 {
+            self.settled_gains.clone_from(&self.gains);
+        }
     }
 
     /// `is_random` says that the offspring is a fresh start, and no move that is worth keeping.
@@ -39,27 +49,37 @@ impl Repairs {
         }
         let (space, mut stream, mut y) = (state.space(), state.stream, x.to_vec());
         bits::flip(&mut y, &state.flips);
-        let gain = |x: &[bool], flips: &[u32]| self.effects.gain(space, x, flips);
-        let mut repair = Repair { space, rule, kept: &[], gain: &gain, candidates: 1 };
-        let is_amended = if is_random {
-            repair.allow_random(&mut y, x, &mut stream);
-            true
-        } else {
-            (repair.kept, repair.candidates) =
-                (&state.flips, crate::knob("cand", CANDIDATES as f64) as usize);
-            let (violation, steps) = (rule.violation(&y), SPARE_STEPS + 2 * state.flips.len());
-            let is_lowered = violation > 0.0 && repair.lower(&mut y, violation, steps, &mut stream);
-            if is_lowered && stream.share() < crate::knob("pfill", 0.5) {
-                repair.fill(&mut y, crate::knob("fills", FILLS as f64) as usize, &mut stream);
+        let violation = rule.violation(&y);
+        let mut outcome = None;
+        if violation > 0.0 {
+            let gain = |x: &[bool], flips: &[u32]| self.settled_gains.of(space, x, flips);
+            let mut loads = self.loads.clone();
+            let kept = if is_random { &[][..] } else { &state.flips };
+            let mut repair = Repair { space, rule, kept, gain: &gain, loads: &mut loads };
+            let is_allowed = if is_random {
+                repair.allow_random(&mut y, x, &mut stream);
+                true
+            } else {
+                repair.lower(&mut y, violation, SPARE_PASSES + kept.len(), &mut stream)
+            };
+            if is_allowed && stream.share() < crate::knob("pfill", FILLED_SHARE) {
+                repair.fill(&mut y, &mut stream);
             }
-            is_lowered
-        };
+            outcome = Some((loads, is_allowed));
+        }
         if rule.has_failed() {
             return;
         }
         (self.done_at, state.stream) = (state.steps, stream);
-        if is_amended {
-            state.flips = bits::flips_to(x, &bits::pack(&y));
+        if let Some((loads, is_allowed)) = outcome {
+            self.loads = loads;
+            if is_allowed {
+                state.flips = bits::flips_to(x, &bits::pack(&y));
+            }
         }
+    }
+
+    pub fn check(&self, n: usize) -> bool {
+        [&self.gains, &self.settled_gains, &self.loads].iter().all(|effects| effects.check(n))
     }
 }

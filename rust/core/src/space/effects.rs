@@ -1,37 +1,39 @@
-//! What each change does to the value, as if the function were a sum. Only repairs go by this.
+//! What each change does to a number, as if that were a sum. Only repairs go by this.
 
 use serde::{Deserialize, Serialize};
 
+use super::{Code, Space};
 use crate::sampling::bits::Bits;
-use crate::space::{Code, Space};
 
-/// Each value that a position takes part in leaves it this much doubt, for effects change.
+/// Each change that a position takes part in leaves it this much doubt, for effects change.
 const DRIFT: f64 = 1e-3;
 
 /// The effect of a one at each position. That of a higher level is at its first position.
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Effects {
     means: Vec<f64>,
     doubts: Vec<f64>,
-    /// The means as they were at the latest gain, so that a batch can be foreseen.
-    settled: Vec<f64>,
 }
 
 impl Effects {
     pub fn new(n: usize) -> Self {
-        Self { means: vec![0.0; n], doubts: vec![1.0; n], settled: vec![0.0; n] }
+        Self { means: vec![0.0; n], doubts: vec![1.0; n] }
     }
 
-    pub fn gain(&self, space: &Space, x: &[bool], flips: &[u32]) -> f64 {
-        terms(space, x, flips).map(|(index, amount)| amount * self.settled[index]).sum()
+    pub fn of(&self, space: &Space, x: &[bool], flips: &[u32]) -> f64 {
+        terms(space, x, flips).map(|(index, amount)| amount * self.means[index]).sum()
+    }
+
+    pub fn have_met(&self, space: &Space, x: &[bool], flips: &[u32]) -> bool {
+        terms(space, x, flips).all(|(index, _)| self.doubts[index] != 1.0)
     }
 
     /// A Kalman filter that leaves out covariances: the surprise goes to the positions in doubt.
-    pub fn learn(&mut self, space: &Space, x: &[bool], flips: &[u32], gain: f64) {
-        let terms: Vec<_> = terms(space, x, flips).collect();
-        let surprise = gain - terms.iter().map(|&(i, amount)| amount * self.means[i]).sum::<f64>();
-        let doubt: f64 = terms.iter().map(|&(i, amount)| amount * amount * self.doubts[i]).sum();
-        for (i, amount) in terms {
+    pub fn learn(&mut self, space: &Space, x: &[bool], flips: &[u32], effect: f64, noise: f64) {
+        let (terms, surprise) = (|| terms(space, x, flips), effect - self.of(space, x, flips));
+        let doubt =
+            noise + terms().map(|(i, amount)| amount * amount * self.doubts[i]).sum::<f64>();
+        for (i, amount) in terms() {
             let share = amount * self.doubts[i] / doubt;
             let mean = self.means[i] + share * surprise;
             if mean.is_finite() {
@@ -41,12 +43,8 @@ impl Effects {
         }
     }
 
-    pub fn settle(&mut self) {
-        self.settled.copy_from_slice(&self.means);
-    }
-
     pub fn check(&self, n: usize) -> bool {
-        [&self.means, &self.doubts, &self.settled].iter().all(|list| list.len() == n)
+        self.means.len() == n && self.doubts.len() == n
     }
 }
 
