@@ -271,6 +271,16 @@ def test_failures_and_nan_scores_do_not_end_the_search():
         selector(Judged(lambda _: 1 / 0), budget=1e9).fit(numbered(30))
 
 
+@pytest.mark.parametrize("wanted", ["auto", 2, (2, 30)])
+def test_the_most_promising_columns_may_be_those_that_fail(wanted):
+    table = np.random.default_rng(0).normal(size=(100, 30))
+    y = table[:, :4] @ [5, 3, 1, 1]
+    table[0, :2] = np.nan
+    with pytest.warns(FitFailedWarning, match="contains NaN"):
+        fitted = selector(Ridge(), n_features_to_select=wanted).fit(pd.DataFrame(table), y)
+    assert chosen(fitted)[:2] == [2, 3]
+
+
 def test_a_time_limit_leaves_a_result():
     slow = Judged(lambda _: time.sleep(0.01) or 1)
     assert len(tried(selector(slow, budget=None, time_limit=0.001).fit(numbered(30)))) == 1

@@ -18,6 +18,7 @@ _SIZE_STEP = 1.5
 _FIRST_CANDIDATES = 8
 _MOST_CANDIDATES = 1024
 _PATIENCE = 2.0
+_SPARE_SHIFTS = 2
 # Relative to the scores, per feature. With tuples, the model would see only ranks.
 _TIE_BREAK = 1e-10
 
@@ -28,6 +29,7 @@ class Search:
         self._rng = np.random.default_rng(seed)
         self._subsets: list[Mask] = []
         self._values: list[float] = []
+        self._has_failed: dict[bytes, bool] = {}
         self._best, self._penalty = 0, 0.0
 
     def tell(self, subset: Mask, score: float) -> None:
@@ -37,13 +39,15 @@ class Search:
         value = -math.inf if math.isnan(score) else score - self._penalty * int(subset.sum())
         self._subsets.append(subset)
         self._values.append(value)
+        self._has_failed[_key(subset)] = math.isnan(score)
         if value > self._values[self._best]:
             self._best = len(self._values) - 1
 
     def batches(self) -> Iterator[list[Mask]]:
         """Each must be told before the next is taken. They end when no subset is left."""
-        heads = {np.packbits(head).tobytes(): head for head in self._heads()}
-        opening = list(heads.values())
+        yield from self._demote_failing_leaders()
+        heads = {_key(head): head for head in self._heads()}
+        opening = [head for key, head in heads.items() if key not in self._has_failed]
         yield from (opening[start : start + _BATCH] for start in range(0, len(opening), _BATCH))
         width = _FIRST_CANDIDATES
         while self._ones[1] and self._ones[0] < self._n:
@@ -54,6 +58,25 @@ class Search:
             if is_last or (width == _MOST_CANDIDATES and len(self._values) == before):
                 return
             width = min(2 * width, _MOST_CANDIDATES)
+
+    def _demote_failing_leaders(self) -> Iterator[list[Mask]]:
+        """One leading feature that makes fits fail would be in all heads.
+
+        So a window slides down a ranking until it works, and the feature that last left it goes
+        to the end of all rankings.
+        """
+        size, shift = max(self._ones[0], 1), 0
+        while size <= self._ones[1] and shift <= min(size + _SPARE_SHIFTS, self._n - size):
+            window = self._head(self._rankings[0][shift:], size)
+            if _key(window) not in self._has_failed:
+                yield [window]
+            if self._has_failed[_key(window)]:
+                shift += 1
+            elif shift:
+                culprit, shift = self._rankings[0][shift - 1], 0
+                self._rankings = [np.append(r[r != culprit], culprit) for r in self._rankings]
+            else:
+                return
 
     def _heads(self) -> Iterator[Mask]:
         least, most = self._ones
@@ -96,3 +119,7 @@ class Search:
             subsets[:, candidates] = rows
             yield list(subsets)
             optimizer.tell(self._values[-len(rows) :])
+
+
+def _key(subset: Mask) -> bytes:
+    return np.packbits(subset).tobytes()
