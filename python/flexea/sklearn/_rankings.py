@@ -15,6 +15,8 @@ _MOST_CELLS = 20_000_000
 _MOST_COLUMNS = 2000
 _MOST_ROWS = 2000
 _MOST_STEPS = 64
+# Each class or target costs a product of the table with itself.
+_MOST_TARGETS = 10
 _NEIGHBOURS = 5
 _RELIEF_ROUNDS = 8
 
@@ -85,7 +87,8 @@ def _products(matrix: Floats, goal: Floats) -> Any:
     """How well a column's best product with any other, or itself, correlates with the goal."""
     squares = matrix**2
     spread = squares.T @ squares - (matrix.T @ matrix) ** 2 / len(goal)
-    explained = sum((matrix.T @ (matrix * target[:, None])) ** 2 for target in goal.T)
+    targets = goal.T[:_MOST_TARGETS]
+    explained = sum((matrix.T @ (matrix * target[:, None])) ** 2 for target in targets)
     return (explained / np.where(spread > 1e-12, spread, np.inf)).max(axis=1)
 
 

@@ -48,11 +48,12 @@ class Validation:
 
     def scores(self, supports: list[Mask], n_jobs: int) -> Iterator[Scores]:
         fits = (fit for support in supports for fit in self._fits(support))
+        done: Iterator[tuple[float, float, str | None]]
         if n_jobs == 1 or not supports:
             # One by one, so that a time limit or Ctrl-C need not wait for or lose the others.
             done = (_fit_and_score(*fit) for fit in fits)
         else:
-            done = (each for each in Parallel(n_jobs)(delayed(_fit_and_score)(*f) for f in fits))
+            done = iter(Parallel(n_jobs)(delayed(_fit_and_score)(*fit) for fit in fits))
         for _ in supports:
             scores, seconds, errors = zip(*(next(done) for _ in self.splits), strict=True)
             yield Scores(list(scores), sum(seconds), next(filter(None, errors), None))
