@@ -13,16 +13,3 @@ pub mod run;
 pub mod sampling;
 pub mod simulate;
 pub mod space;
-
-pub fn knob(name: &'static str, default: f64) -> f64 {
-    thread_local!(static K: std::cell::RefCell<Vec<(&'static str, Option<f64>)>> = Default::default());
-    K.with_borrow_mut(|k| {
-        let found = k.iter().find(|e| e.0 == name).map(|e| e.1);
-        found.unwrap_or_else(|| {
-            let v = std::env::var(name).ok().map(|v| v.parse().unwrap());
-            k.push((name, v));
-            v
-        })
-    })
-    .unwrap_or(default)
-}

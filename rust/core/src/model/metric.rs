@@ -45,7 +45,7 @@ impl Term {
     #[inline(always)]
     pub fn add(&self, distances: &mut [f64], times: f64, number: f64, others: &[f64]) {
         let (weight, pairs) = (times * self.weight, distances.iter_mut().zip(others));
-        let width = crate::knob("width", SMOOTH_WIDTH).powi(2);
+        let width = SMOOTH_WIDTH.powi(2);
         match self.curve {
             Curve::Count => {
                 pairs.for_each(|(cell, other)| *cell += weight * (number - other).powi(2))

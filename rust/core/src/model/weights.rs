@@ -15,6 +15,8 @@ const SMOOTH: usize = 2;
 const NOISE: usize = 3;
 const LAST_VARIANCES: [f64; 4] = [2.0, 2.0, 2.0, 9.0];
 const OWN_VARIANCE: f64 = 1.44;
+/// For each value of a choice and each curve of a level, which share their group's parameter too.
+const PART_VARIANCE: f64 = 0.5;
 const COUNT_VARIANCE: f64 = 4.0;
 const GROUP_VARIANCE: f64 = 1.0;
 const LARGEST_PARAMETER: f32 = 12.0;
@@ -85,18 +87,12 @@ impl Weights {
             let has_a_say = groups > 1 && space.group(position).length > 1;
             has_a_say.then(|| self.last(0) - groups + space.owner(position))
         };
-        let (rough, smooth, own) = (
-            crate::knob("rough", ROUGH_SHARE),
-            crate::knob("smooth", SMOOTH_SHARE),
-            crate::knob("own", 0.5),
-        );
-        let choice = crate::knob("choice", 0.5);
         let positions = (0..space.n as u32).map(move |position| {
             let group = space.group(position);
             let (share, own_variance) = match group.code {
                 Code::Level => (0.0, OWN_VARIANCE),
                 // Two values of a choice differ in two positions.
-                Code::Count if group.is_one_variable() => (choice, own),
+                Code::Count if group.is_one_variable() => (0.5, PART_VARIANCE),
                 Code::Count => (1.0, OWN_VARIANCE),
             };
             Recipe { share, own_variance, common: [of_group(position), None] }
@@ -104,8 +100,8 @@ impl Weights {
         positions.chain(self.terms().map(move |term| {
             let (share, own_variance, curve) = match term.curve {
                 Curve::Count => (COUNT_SHARE, COUNT_VARIANCE, None),
-                Curve::Rough => (rough, own, Some(self.last(ROUGH))),
-                Curve::Smooth => (smooth, own, Some(self.last(SMOOTH))),
+                Curve::Rough => (ROUGH_SHARE, PART_VARIANCE, Some(self.last(ROUGH))),
+                Curve::Smooth => (SMOOTH_SHARE, PART_VARIANCE, Some(self.last(SMOOTH))),
             };
             Recipe { share, own_variance, common: [of_group(term.group.start), curve] }
         }))
@@ -113,8 +109,8 @@ impl Weights {
 
     pub fn metric(&self) -> Metric {
         let parameter = |index: usize| f64::from(self.parameters[index]);
-        let usual = exp(parameter(self.last(SHARED))) * crate::knob("total", TOTAL_WEIGHT)
-            / self.space.variables() as f64;
+        let usual =
+            exp(parameter(self.last(SHARED))) * TOTAL_WEIGHT / self.space.variables() as f64;
         let mut weights = self.recipes().enumerate().map(|(own, recipe)| {
             let logarithm =
                 parameter(own) + recipe.common.into_iter().flatten().map(parameter).sum::<f64>();
@@ -131,7 +127,7 @@ impl Weights {
 
     /// For each parameter, the slope of the log likelihood and the variance of its prior.
     fn slopes(&self, gradient: &Gradient) -> Vec<(f64, f64)> {
-        let mut slopes = vec![(0.0, crate::knob("groupv", GROUP_VARIANCE)); self.last(0)];
+        let mut slopes = vec![(0.0, GROUP_VARIANCE); self.last(0)];
         slopes.extend(LAST_VARIANCES.map(|variance| (0.0, variance)));
         let weights = gradient.positions.iter().chain(&gradient.terms).zip(self.recipes());
         for (own, (&slope, recipe)) in weights.enumerate() {

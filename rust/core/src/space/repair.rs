@@ -7,8 +7,13 @@ use crate::sampling::sweep::Sweep;
 
 /// A pass of a repair looks at no more positions than this.
 const MOST_POSITIONS: usize = 512;
-/// The load of a change depends on the string, so each is a mean over some tries.
-const LOAD_NOISE: f64 = 0.03;
+/// The share of repairs that first measure the loads.
+const SURVEYING_SHARE: f64 = 0.02;
+/// The load of a change depends on the string. What a survey sees of it counts for most.
+const SURVEY_NOISE: f64 = 0.01;
+const REPAIR_NOISE: f64 = 10.0;
+/// Filling ends when so many changes have not fitted.
+const MOST_MISSES: usize = 16;
 /// Priorities are off at random by up to this share, so that repairs differ.
 const BLUR: f64 = 0.2;
 
@@ -50,6 +55,9 @@ impl Repair<'_> {
         passes: usize,
         stream: &mut Stream,
     ) -> bool {
+        if stream.share() < SURVEYING_SHARE {
+            self.survey(stream);
+        }
         for _ in 0..passes {
             let (before, mut made) = (violation, Vec::new());
             let priority = |gain: f64, load: Option<f64>| match load {
@@ -64,13 +72,7 @@ impl Repair<'_> {
                 let after = self.violation_after(x, &flips);
                 // At zero, the violation may have had further to fall.
                 if after > 0.0 || after - violation < load {
-                    self.loads.learn(
-                        self.space,
-                        x,
-                        &flips,
-                        after - violation,
-                        crate::knob("noise", LOAD_NOISE),
-                    );
+                    self.loads.learn(self.space, x, &flips, after - violation, REPAIR_NOISE);
                 }
                 if after < violation {
                     bits::flip(x, &flips);
@@ -88,25 +90,37 @@ impl Repair<'_> {
         violation == 0.0
     }
 
+    /// Measures the loads at a random string. Next to the allowed ones, a change only shows its
+    /// load on the few limits that are broken, and one that seems light is never tried again.
+    fn survey(&mut self, stream: &mut Stream) {
+        let mut x = self.space.draw_at(stream.share(), stream);
+        let (violation, mut sweep) = (self.rule.violation(&x), Sweep::new(x.len(), stream));
+        if violation == 0.0 {
+            return;
+        }
+        for _ in 0..x.len().min(MOST_POSITIONS) {
+            let flips = self.space.change(&x[..], sweep.next(), stream);
+            let after = self.violation_after(&mut x, &flips);
+            if after > 0.0 {
+                self.loads.learn(self.space, &x, &flips, after - violation, SURVEY_NOISE);
+            }
+        }
+    }
+
     /// Uses up the room that a repair has left, first by the changes that gain most for their load.
     pub fn fill(&self, x: &mut [bool], stream: &mut Stream) {
         let priority = |gain: f64, load: Option<f64>| {
             (gain > 0.0).then(|| load.map_or(0.0, |load| gain / load.max(f64::MIN_POSITIVE)))
         };
-        let (mut room, mut misses, mut made) = (f64::INFINITY, 0, Vec::new());
-        for Change { flips, load, .. } in self.changes(x, priority, stream) {
-            if load >= room || self.is_stale(&flips, &made) {
+        let (mut misses, mut made) = (0, Vec::new());
+        for Change { flips, .. } in self.changes(x, priority, stream) {
+            if misses == MOST_MISSES || self.is_stale(&flips, &made) {
                 continue;
             }
-            let after = self.violation_after(x, &flips);
-            if after == 0.0 {
-                bits::flip(x, &flips);
+            if self.apply_if_allowed(x, &flips) {
                 made.push(flips[0]);
-                continue;
-            }
-            (room, misses) = (room.min(load * crate::knob("room", 1.0)), misses + 1);
-            if misses == crate::knob("fills", 16.0) as usize {
-                break;
+            } else {
+                misses += 1;
             }
         }
     }
@@ -119,7 +133,7 @@ impl Repair<'_> {
         stream: &mut Stream,
     ) -> Vec<Change> {
         let mut sweep = Sweep::new(x.len(), stream);
-        let blur = crate::knob("blur", BLUR) * stream.share();
+        let blur = BLUR * stream.share();
         let rate = |_| {
             let flips = self.change(x, sweep.next(), stream)?;
             let load = self.loads.of(self.space, x, &flips);
@@ -168,9 +182,11 @@ impl Repair<'_> {
         violation
     }
 
-    fn apply_if_allowed(&self, x: &mut [bool], flips: &[u32]) {
-        if self.violation_after(x, flips) == 0.0 {
+    fn apply_if_allowed(&self, x: &mut [bool], flips: &[u32]) -> bool {
+        let is_allowed = self.violation_after(x, flips) == 0.0;
+        if is_allowed {
             bits::flip(x, flips);
         }
+        is_allowed
     }
 }

@@ -24,7 +24,7 @@ impl Climb<'_> {
     /// The best wanted string on the way from `point`.
     pub fn from(&mut self, mut point: Point, stream: &mut Stream) -> Option<Vec<u8>> {
         let (mut best, mut best_worth) = (None, f64::NEG_INFINITY);
-        for _ in 0..crate::knob("steps", MOST_STEPS as f64) as usize {
+        for _ in 0..MOST_STEPS {
             let candidates = Candidates::new(self.space, &point);
             let mut ranked = self.ranked(&point, candidates.moves(stream));
             if let Some(rule) = self.rule {

@@ -170,7 +170,7 @@ impl<F: Clone> Guided<F> {
             let leader = self.learner.leader().map_or(order.start, |leader| &leader.x);
             let chosen = self.prescribed(index, leader, &order).filter(|x| is_wanted(x));
             let chosen = chosen.or_else(|| {
-                let optimism = crate::knob("kappa", OPTIMISM[usize::from(is_noisy)]);
+                let optimism = OPTIMISM[usize::from(is_noisy)];
                 let mut climb = Climb {
                     space,
                     rule: order.rule,
@@ -222,12 +222,7 @@ impl<F: Clone> Guided<F> {
     ) -> Vec<bool> {
         let space = order.space;
         let mut x = match self.best.as_ref().filter(|_| self.rounds % 2 == 1) {
-            Some(best) => draws::shaken(
-                order.unpacked(&best.x),
-                space,
-                crate::knob("shake", SHAKEN_SHARE),
-                stream,
-            ),
+            Some(best) => draws::shaken(order.unpacked(&best.x), space, SHAKEN_SHARE, stream),
             None => draws::random(space, stream),
         };
         if let Some(rule) = order.rule {

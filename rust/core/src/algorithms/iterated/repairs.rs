@@ -62,7 +62,7 @@ impl Repairs {
             } else {
                 repair.lower(&mut y, violation, SPARE_PASSES + kept.len(), &mut stream)
             };
-            if is_allowed && stream.share() < crate::knob("pfill", FILLED_SHARE) {
+            if is_allowed && stream.share() < FILLED_SHARE {
                 repair.fill(&mut y, &mut stream);
             }
             outcome = Some((loads, is_allowed));

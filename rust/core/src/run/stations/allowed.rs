@@ -27,6 +27,10 @@ impl Verdicts {
         let violations = (space.strings() <= SMALL_SPACE).then(RefCell::default);
         Self { violations, forbidden: Cell::new(0) }
     }
+
+    pub fn are_remembered(&self) -> bool {
+        self.violations.is_some()
+    }
 }
 
 /// The user's rule for one stretch of work. It keeps the first error for `finish`.

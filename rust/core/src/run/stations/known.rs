@@ -90,7 +90,10 @@ impl<O: Objective + ?Sized, const PLAIN: bool> Route<'_, O, PLAIN> {
     #[inline(always)]
     pub(super) fn idle(&mut self, value: Option<O::Fitness>) -> Answer<O> {
         let (known, n) = (&self.stations.known, self.stations.space.n as u64);
-        if self.current.idle >= (1 << 20) + 256 * n + 32 * known.count() as u64
+        // A rule in Python takes far longer than a step, unless its verdicts are remembered.
+        let is_slow = self.has_rule() && !known.verdicts.are_remembered();
+        let least = if is_slow { 1 << 18 } else { 1 << 20 };
+        if self.current.idle >= least + 256 * n + 32 * known.count() as u64
             || (known.unknown_strings() == 0 && !known.forgets)
         {
             return Err(Halt::Exhausted);
