@@ -174,6 +174,8 @@ class ToldProblem(BaseProblem):
     """A problem that is not at hand: its values come from `Optimizer.tell`."""
 
     UNNAMED = "ask and tell"
+    # Older pickles have none.
+    violation: Callable[[Any], Any] | None = None
 
     def __init__(
         self,

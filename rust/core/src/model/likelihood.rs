@@ -1,8 +1,9 @@
 //! How the likelihood of the values changes with the weights.
 
-use super::matrix::{Matrix, add_scaled, dot, product, vectorized};
+use super::matrix::{Matrix, add_scaled, dot, product};
 use super::process::Process;
 use super::weights::Gradient;
+use crate::sampling::vectors::vectorized;
 
 impl Process {
     /// With α for the coefficients, each slope is half the sum of (α αᵀ / variance - K⁻¹) ∘ dK.

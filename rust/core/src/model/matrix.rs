@@ -7,6 +7,8 @@ use std::ops::{Index, IndexMut, Range};
 
 use num_traits::Float;
 
+use crate::sampling::vectors::vectorized;
+
 /// Rows and columns of a product's tile. Widths are padded with zeros to a multiple of both.
 const TILE_ROWS: usize = 4;
 const PADDING: usize = 16;
@@ -64,19 +66,6 @@ impl<T> IndexMut<usize> for Matrix<T> {
     fn index_mut(&mut self, row: usize) -> &mut [T] {
         &mut self.cells[row * self.width..][..self.width]
     }
-}
-
-#[cfg(test)]
-thread_local!(pub static IS_SCALAR: std::cell::Cell<bool> = const { std::cell::Cell::new(false) });
-
-/// Runs a closure, which must be `#[inline(always)]`, with the best instructions of this CPU.
-#[inline(always)]
-pub fn vectorized<R>(work: impl FnOnce() -> R) -> R {
-    #[cfg(test)]
-    if IS_SCALAR.get() {
-        return work();
-    }
-    pulp::Arch::new().dispatch(work)
 }
 
 #[inline(always)]

@@ -1,9 +1,10 @@
 //! Predictions near one string. A flip changes each distance by one weight, so none of this looks
 //! at whole strings.
 
-use super::matrix::{Matrix, decay, dot, product, vectorized};
+use super::matrix::{Matrix, decay, dot, product};
 use super::process::Process;
 use crate::sampling::bits;
+use crate::sampling::vectors::vectorized;
 use crate::space::Code;
 
 /// Of a value without its noise.

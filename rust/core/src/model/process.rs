@@ -1,10 +1,11 @@
 //! The Gaussian process, conditioned on some strings and their values.
 
-use super::matrix::{Matrix, add_scaled, decay, dot, inverse_root, product, vectorized};
+use super::matrix::{Matrix, add_scaled, decay, dot, inverse_root, product};
 use super::metric::Metric;
 use super::point::Prediction;
 use super::weights::Weights;
 use crate::sampling::bits;
+use crate::sampling::vectors::vectorized;
 
 #[derive(Clone)]
 pub struct Process {

@@ -142,6 +142,6 @@ fn vector_instructions_change_no_bit() {
         (process.gradient().positions, point.means_of_neighbours(), deviation)
     };
     let with_vectors = all_results();
-    super::matrix::IS_SCALAR.set(true);
+    crate::sampling::vectors::IS_SCALAR.set(true);
     assert_eq!(all_results(), with_vectors);
 }

@@ -6,7 +6,9 @@ use std::sync::Arc;
 
 use super::objective::{Judge, Objective};
 use super::score::Score;
-use crate::sampling::mutation::{Glimpse, Mutation};
+use crate::sampling::block::Glimpses;
+use crate::sampling::mutation::Mutation;
+use crate::sampling::vectors::Lanes;
 
 /// An instance, shared by all the runs on it.
 pub trait Problem: Send + Sync {
@@ -25,8 +27,13 @@ pub trait Problem: Send + Sync {
 /// An [`Objective`] that cannot fail. Its methods mean what they mean there.
 pub trait Follower: Send + 'static {
     #[inline(always)]
-    fn is_hopeless(&self, _x: &[bool], _glimpse: Glimpse) -> bool {
+    fn takes_glimpses(&self) -> bool {
         false
+    }
+
+    #[inline(always)]
+    fn are_hopeless(&self, _x: &[bool], _glimpses: &Glimpses) -> Lanes<bool> {
+        Lanes::default()
     }
 
     /// Worth overriding if the first few flips can prove an offspring worse.
@@ -57,8 +64,13 @@ impl<F: Follower> Judge for F {
     type Error = Infallible;
 
     #[inline(always)]
-    fn is_hopeless(&self, x: &[bool], glimpse: Glimpse) -> bool {
-        Follower::is_hopeless(self, x, glimpse)
+    fn takes_glimpses(&self) -> bool {
+        Follower::takes_glimpses(self)
+    }
+
+    #[inline(always)]
+    fn are_hopeless(&self, x: &[bool], glimpses: &Glimpses) -> Lanes<bool> {
+        Follower::are_hopeless(self, x, glimpses)
     }
 
     #[inline(always)]

@@ -5,7 +5,9 @@ use std::sync::Arc;
 
 use super::builtin::{Follower, Problem};
 use super::score::Score;
-use crate::sampling::mutation::{Glimpse, Mutation};
+use crate::sampling::block::Glimpses;
+use crate::sampling::mutation::Mutation;
+use crate::sampling::vectors::{Lanes, lanes};
 
 pub struct LeadingOnes {
     pub n: usize,
@@ -45,9 +47,15 @@ impl Prefix {
 
 impl Follower for Prefix {
     #[inline(always)]
-    fn is_hopeless(&self, x: &[bool], glimpse: Glimpse) -> bool {
-        let spare_flips = (x.len() - self.length) as i64 - i64::from(glimpse.rate);
-        (spare_flips | -i64::from(glimpse.count(|position| position < self.length))) < 0
+    fn takes_glimpses(&self) -> bool {
+        true
+    }
+
+    #[inline(always)]
+    fn are_hopeless(&self, x: &[bool], glimpses: &Glimpses) -> Lanes<bool> {
+        let (length, free) = (self.length as u32, (x.len() - self.length) as u32);
+        let prefix_hit = glimpses.sum(|position| ((position as u32) < length).into());
+        lanes(|lane| (glimpses.rates[lane] > free) | (prefix_hit[lane] > 0))
     }
 
     #[inline]

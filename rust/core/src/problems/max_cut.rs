@@ -9,7 +9,9 @@ use num_traits::{NumAssign, PrimInt, Signed};
 use super::adjacency::{Edge, Lists};
 use super::builtin::{Follower, Problem};
 use super::score::Score;
+use crate::sampling::block::Glimpses;
 use crate::sampling::mutation::Mutation;
+use crate::sampling::vectors::{Lanes, lanes};
 
 pub trait Weight:
     PrimInt + Signed + NumAssign + Sum + Into<i128> + Default + Send + Sync + 'static
@@ -120,6 +122,22 @@ impl<W: Weight> Cut<W> {
 }
 
 impl<W: Weight> Follower for Cut<W> {
+    /// Wide weights do not fit a lane.
+    #[inline(always)]
+    fn takes_glimpses(&self) -> bool {
+        size_of::<W>() == size_of::<i32>()
+    }
+
+    #[inline(always)]
+    fn are_hopeless(&self, _x: &[bool], glimpses: &Glimpses) -> Lanes<bool> {
+        let gain = glimpses.sum(|vertex| self.gains[vertex].into() as i32);
+        let (shown, most_miscounted) = (glimpses.sum(|_| 1), 2 * self.graph.heaviest as i32);
+        lanes(|lane| {
+            let most = gain[lane] + if shown[lane] == 2 { most_miscounted } else { 0 };
+            (shown[lane] as u32 == glimpses.rates[lane]) & (most < 0)
+        })
+    }
+
     #[inline(always)]
     fn measure(
         &mut self,

@@ -2,17 +2,25 @@
 
 use std::cmp::Ordering;
 
-use crate::sampling::mutation::{Glimpse, Mutation};
+use crate::sampling::block::Glimpses;
+use crate::sampling::mutation::Mutation;
+use crate::sampling::vectors::Lanes;
 
 /// Follows one current string, and knows whether an offspring beats it.
 /// The published algorithms need no more.
 pub trait Judge {
     type Error;
 
-    /// May be true only if the offspring is certainly worse. Worth having if it never branches.
+    /// Whether `are_hopeless` is worth asking.
     #[inline(always)]
-    fn is_hopeless(&self, _x: &[bool], _glimpse: Glimpse) -> bool {
+    fn takes_glimpses(&self) -> bool {
         false
+    }
+
+    /// May be true only for an offspring that is certainly worse. It should not branch.
+    #[inline(always)]
+    fn are_hopeless(&self, _x: &[bool], _glimpses: &Glimpses) -> Lanes<bool> {
+        Lanes::default()
     }
 
     /// Compares the offspring with `x`. Unless this fails, `keep` or `discard` follows.

@@ -1,13 +1,16 @@
 //! The problems that depend only on the number of ones, called the level.
 
 use std::cmp::Ordering;
+use std::hint::select_unpredictable;
 use std::sync::{Arc, OnceLock};
 
 use super::builtin::{Follower, Problem};
 use super::score::Score;
 use crate::sampling::bits::count_ones;
+use crate::sampling::block::Glimpses;
 use crate::sampling::combinatorics::ln_factorial;
-use crate::sampling::mutation::{Glimpse, Mutation};
+use crate::sampling::mutation::Mutation;
+use crate::sampling::vectors::{Lanes, lanes};
 
 pub enum Shape {
     /// OneMax is the case k = 0.
@@ -103,9 +106,9 @@ pub struct Position {
     /// The value never falls, so these only rise, and their upkeep is amortised constant.
     lowest: [usize; 2],
     /// By the parity of the rate: the level minus the lowest that such a rate could keep.
-    descent: [i64; 2],
+    descent: [i32; 2],
     /// By the parity of the rate: the largest rate that could be kept.
-    largest_rate: [i64; 2],
+    largest_rate: [i32; 2],
 }
 
 impl Position {
@@ -117,7 +120,7 @@ impl Position {
 
     /// In constant time. It rules out nothing until its next move.
     fn unbounded(problem: &Unitation, level: usize) -> Self {
-        let (value, all) = (problem.value(level), [problem.n as i64; 2]);
+        let (value, all) = (problem.value(level), [problem.n as i32; 2]);
         Self { level, value, lowest: [0, 1], descent: all, largest_rate: all }
     }
 
@@ -130,18 +133,18 @@ impl Position {
             while *lowest <= n && problem.value(*lowest) < self.value {
                 *lowest += 2;
             }
-            self.descent[parity] = level as i64 - *lowest as i64;
+            self.descent[parity] = level as i32 - *lowest as i32;
             self.largest_rate[parity] =
-                if *lowest > n { -1 } else { (2 * n - level - *lowest) as i64 };
+                if *lowest > n { -1 } else { (2 * n - level - *lowest) as i32 };
         }
     }
 
     /// Whether every offspring is worse that flips `rate` bits, at least `ones_hit` being ones.
     #[inline(always)]
     pub fn rules_out(&self, rate: u32, ones_hit: u32) -> bool {
-        let (parity, rate) = (rate as usize % 2, i64::from(rate));
-        let spare_flips = self.largest_rate[parity] - rate;
-        let spare_ones = rate + self.descent[parity] - 2 * i64::from(ones_hit);
+        let by_parity = |[even, odd]: [i32; 2]| select_unpredictable(rate % 2 == 0, even, odd);
+        let spare_flips = by_parity(self.largest_rate) - rate as i32;
+        let spare_ones = rate as i32 + by_parity(self.descent) - 2 * ones_hit as i32;
         // Two comparisons would compile to two branches, the first unpredictable.
         (spare_flips | spare_ones) < 0
     }
@@ -149,7 +152,7 @@ impl Position {
     /// The most ones that `rate` flips can hit without being ruled out, unless all are.
     #[inline(always)]
     pub fn most_ones_hit(&self, rate: u32) -> Option<usize> {
-        let spare_ones = i64::from(rate) + self.descent[rate as usize % 2];
+        let spare_ones = rate as i32 + self.descent[rate as usize % 2];
         (!self.rules_out(rate, 0)).then_some(spare_ones as usize / 2)
     }
 
@@ -173,8 +176,14 @@ struct Counter {
 
 impl Follower for Counter {
     #[inline(always)]
-    fn is_hopeless(&self, x: &[bool], glimpse: Glimpse) -> bool {
-        self.position.rules_out(glimpse.rate, glimpse.count(|position| x[position]))
+    fn takes_glimpses(&self) -> bool {
+        true
+    }
+
+    #[inline(always)]
+    fn are_hopeless(&self, x: &[bool], glimpses: &Glimpses) -> Lanes<bool> {
+        let ones_hit = glimpses.sum(|position| x[position].into());
+        lanes(|lane| self.position.rules_out(glimpses.rates[lane], ones_hit[lane] as u32))
     }
 
     #[inline(always)]

@@ -37,7 +37,7 @@ impl<F: Clone> Search<F> {
         let x = x0.unwrap_or_else(|| space.draw(&mut generator));
         let strategy = match algorithm {
             Algorithm::Published(policy) => {
-                Strategy::Elitist(Elitist::new(policy, generator).into())
+                Strategy::Elitist(Elitist::new(policy, generator, space.n).into())
             }
             Algorithm::Iterated => {
                 Strategy::Iterated(Iterated::new(&x, space, has_rule, generator.next_u64()).into())

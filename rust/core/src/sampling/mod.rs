@@ -2,8 +2,11 @@
 
 pub mod alias;
 pub mod bits;
+pub mod block;
 pub mod combinatorics;
 pub mod dense;
 pub mod mutation;
 pub mod random;
+pub mod shortlist;
 pub mod sweep;
+pub mod vectors;

@@ -8,12 +8,28 @@ const LEADING_DRAWS: usize = 16;
 /// From this rate on, cache misses make drawing one by one the slower way at any n.
 const ALWAYS_DENSE: usize = 1 << 15;
 
-/// The flips of one iteration. The set depends on the rate and the stream alone.
+/// Uniformly random positions, of which the next two are known already.
+#[derive(Clone, Copy, Default)]
+pub struct Draws {
+    pub ahead: [u32; 2],
+    pub stream: Stream,
+}
+
+impl Draws {
+    #[inline(always)]
+    fn next(&mut self, n: usize) -> usize {
+        let [next, later] = self.ahead;
+        self.ahead = [later, self.stream.below(n) as u32];
+        next as usize
+    }
+}
+
+/// The flips of one iteration. The set depends on the rate and the draws alone.
 pub struct Mutation {
     rate: usize,
     /// How many positions are drawn one by one; the others come from `dense`.
     one_by_one: usize,
-    stream: Stream,
+    draws: Draws,
     drawn: usize,
     positions: Vec<u32>,
     /// A position is chosen if it bears the current stamp, so there is nothing to clear.
@@ -29,7 +45,7 @@ impl Mutation {
         Self {
             rate: 0,
             one_by_one: 0,
-            stream: Stream::default(),
+            draws: Draws::default(),
             drawn: 0,
             positions: vec![0; n],
             stamps: vec![0; n],
@@ -40,11 +56,11 @@ impl Mutation {
     }
 
     #[inline]
-    pub fn begin(&mut self, rate: u32, stream: Stream) {
+    pub fn begin(&mut self, rate: u32, draws: Draws) {
         self.clear();
         self.rate = rate as usize;
         self.one_by_one = if self.rate < self.dense_from { self.rate } else { LEADING_DRAWS };
-        self.stream = stream;
+        self.draws = draws;
     }
 
     /// Begins a mutation whose distinct positions are given.
@@ -109,17 +125,17 @@ impl Mutation {
     /// Stops at a position that is `fatal`. Its state is local, so that it stays in registers.
     #[inline(always)]
     fn draw_one_by_one(&mut self, mut fatal: impl FnMut(usize) -> bool) -> bool {
-        let (mut stream, mut drawn, stamp) = (self.stream, self.drawn, self.stamp);
+        let (mut draws, mut drawn, stamp) = (self.draws, self.drawn, self.stamp);
         let mut stopped = false;
         let (positions, stamps) = (&mut self.positions[..self.one_by_one], &mut self.stamps[..]);
         while drawn < positions.len() && !stopped {
-            let position = stream.below(stamps.len());
+            let position = draws.next(stamps.len());
             positions[drawn] = position as u32;
             let is_new = std::mem::replace(&mut stamps[position], stamp) != stamp;
             drawn += usize::from(is_new);
             stopped = is_new && fatal(position);
         }
-        (self.stream, self.drawn) = (stream, drawn);
+        (self.draws, self.drawn) = (draws, drawn);
         stopped
     }
 
@@ -127,35 +143,12 @@ impl Mutation {
     fn draw_dense(&mut self) {
         let (stamps, stamp) = (&mut self.stamps[..], self.stamp);
         let (taken, free) = self.positions[..self.rate].split_at_mut(self.drawn);
-        self.dense.draw(free.len(), taken, |position| stamps[position] == stamp, self.stream);
+        self.dense.draw(free.len(), taken, |position| stamps[position] == stamp, self.draws.stream);
         let mut filled = 0;
         self.dense.for_each(|position| {
             (free[filled], stamps[position]) = (position as u32, stamp);
             filled += 1;
         });
         self.drawn = self.rate;
-    }
-}
-
-/// The rate and the first two draws of a [`Mutation`], had without starting one.
-#[derive(Clone, Copy)]
-pub struct Glimpse {
-    pub rate: u32,
-    first: usize,
-    second: usize,
-}
-
-impl Glimpse {
-    #[inline(always)]
-    pub fn new(n: usize, rate: u32, mut stream: Stream) -> Self {
-        Self { rate, first: stream.below(n), second: stream.below(n) }
-    }
-
-    /// A lower bound on the number of flipped positions that pass `test`. It never branches.
-    #[inline(always)]
-    pub fn count(&self, test: impl Fn(usize) -> bool) -> u32 {
-        let first = (self.rate >= 1) & test(self.first);
-        let second = (self.rate >= 2) & (self.second != self.first) & test(self.second);
-        u32::from(first) + u32::from(second)
     }
 }

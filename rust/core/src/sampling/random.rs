@@ -1,18 +1,17 @@
-//! A run's randomness: one generator, and a short substream for each iteration.
+//! A run's randomness: one generator, and the short streams that it seeds.
 
 use std::convert::Infallible;
 
 use serde::{Deserialize, Serialize};
 
-/// Draws the initial string and one seed per iteration.
+/// Draws the initial string and one seed per block of iterations.
 pub type Generator = rand_xoshiro::Xoshiro256PlusPlus;
 
-/// All the randomness of one iteration (Wang Yi's wyrand).
-///
-/// The next iteration does not depend on how much of it was read, so rejecting an
-/// offspring early cannot change a run.
+/// Wang Yi's wyrand. Each iteration has its own, so rejecting an offspring early cannot change a run.
 #[derive(Clone, Copy, Default, Serialize, Deserialize)]
 pub struct Stream(u64);
+
+const INCREMENT: u64 = 0x2d35_8dcc_aa6c_78a5;
 
 impl Stream {
     pub fn new(seed: u64) -> Self {
@@ -21,9 +20,24 @@ impl Stream {
 
     #[inline(always)]
     pub fn word(&mut self) -> u64 {
-        self.0 = self.0.wrapping_add(0x2d35_8dcc_aa6c_78a5);
+        self.0 = self.0.wrapping_add(INCREMENT);
         let (high, low) = wide_product(self.0, self.0 ^ 0x8bb8_4b93_962e_acc9);
         high ^ low
+    }
+
+    /// The stream that is seeded by a later word of this one.
+    #[inline(always)]
+    pub fn branch(self, index: usize) -> Self {
+        Self(Self(self.0.wrapping_add(INCREMENT.wrapping_mul(index as u64))).word())
+    }
+
+    /// An even count of numbers, two from each word.
+    #[inline(always)]
+    pub fn fill(&mut self, numbers: &mut [u32]) {
+        for pair in numbers.as_chunks_mut().0 {
+            let word = self.word();
+            *pair = [word as u32, (word >> 32) as u32];
+        }
     }
 
     /// Uniform in `0..bound`, each probability to within 2^-64.

@@ -2,17 +2,21 @@
 
 use std::cmp::Ordering;
 
-use rand::Rng;
 use serde::{Deserialize, Serialize};
 
 use super::Published;
+use super::cursor::{Cursor, Place};
 use super::policy::Policy;
+use super::skim::skim;
 use crate::algorithms::damage::{StateError, require};
 use crate::problems::objective::Judge;
 use crate::sampling::bits;
-use crate::sampling::mutation::{Glimpse, Mutation};
-use crate::sampling::random::{Generator, Stream};
+use crate::sampling::mutation::Mutation;
+use crate::sampling::random::Generator;
 use crate::with_policy;
+
+/// Skimming starts after so many steps without an event, since it works ahead.
+const SINGLE_STEPS: u64 = 8;
 
 /// Why [`Elitist::iterate`] returned.
 #[derive(Clone, Copy, PartialEq, Debug)]
@@ -24,24 +28,6 @@ pub enum Event {
     Adapted,
     /// It made all the iterations asked for.
     Done,
-}
-
-/// How far a run has got in its randomness.
-#[derive(Clone, Serialize, Deserialize)]
-struct Cursor {
-    generator: Generator,
-    /// Seeds the next iteration. It is replaced only when that iteration completes, so
-    /// asking twice, or retrying after an error, meets the same offspring.
-    pending: u64,
-    steps: u64,
-}
-
-impl Cursor {
-    #[inline(always)]
-    fn advance(&mut self) {
-        self.pending = self.generator.next_u64();
-        self.steps += 1;
-    }
 }
 
 /// A published algorithm under way.
@@ -56,30 +42,27 @@ pub struct Elitist {
 
 #[derive(Serialize, Deserialize)]
 pub struct SavedElitist {
-    cursor: Cursor,
+    cursor: Place,
     flips: Option<Vec<u32>>,
     policy: serde_json::Value,
 }
 
 impl Elitist {
-    pub fn new(policy: Published, mut generator: Generator) -> Self {
-        let cursor = Cursor { pending: generator.next_u64(), generator, steps: 0 };
-        Self { policy, cursor, promised: None }
+    pub fn new(policy: Published, generator: Generator, n: usize) -> Self {
+        Self { policy, cursor: Cursor::new(Place::first(generator), n), promised: None }
     }
 
     /// The iterations so far, and one for the initial string.
     pub fn steps(&self) -> u64 {
-        self.cursor.steps
+        self.cursor.place.steps
     }
 
     /// Begins the mutation that makes the next string to be evaluated.
     pub fn propose(&self, mutation: &mut Mutation) {
-        if self.cursor.steps == 0 || self.promised.is_some() {
+        if self.cursor.place.steps == 0 || self.promised.is_some() {
             return mutation.prescribe(self.promised.as_deref().unwrap_or_default());
         }
-        let (word, mut stream) = (self.cursor.pending, Stream::new(self.cursor.pending));
-        let rate = with_policy!(&self.policy, policy => policy.propose(word, &mut stream));
-        mutation.begin(rate, stream);
+        with_policy!(&self.policy, policy => self.cursor.begin(policy, mutation));
     }
 
     /// Makes between 1 and `count` steps. An error leaves the failed step unmade.
@@ -91,10 +74,10 @@ impl Elitist {
         count: u64,
     ) -> Result<Event, J::Error> {
         let Self { policy, cursor, promised } = self;
-        if cursor.steps == 0 {
+        if cursor.place.steps == 0 {
             mutation.prescribe(&[]);
             select(judge, x, mutation, true)?;
-            cursor.steps = 1;
+            cursor.advance(1);
             return Ok(Event::Improved { rate: 0 });
         }
         with_policy!(policy, policy => iterate(policy, judge, x, mutation, cursor, promised, count))
@@ -103,8 +86,8 @@ impl Elitist {
     /// `asked` holds the next flips if their string has been handed out.
     pub fn save(&self, asked: Option<&[u32]>) -> SavedElitist {
         SavedElitist {
-            cursor: self.cursor.clone(),
-            flips: asked.filter(|_| self.cursor.steps > 0).map(Vec::from),
+            cursor: self.cursor.place.clone(),
+            flips: asked.filter(|_| self.cursor.place.steps > 0).map(Vec::from),
             policy: with_policy!(&self.policy, policy => policy.save()),
         }
     }
@@ -123,7 +106,7 @@ impl Elitist {
             require(saved.cursor.steps > 0 && enough && flips.iter().all(take), "flips")?;
         }
         with_policy!(&mut policy, policy => policy.restore(saved.policy))?;
-        Ok(Self { policy, cursor: saved.cursor, promised: saved.flips })
+        Ok(Self { policy, cursor: Cursor::new(saved.cursor, n), promised: saved.flips })
     }
 }
 
@@ -136,88 +119,64 @@ fn iterate<P: Policy, J: Judge>(
     promised: &mut Option<Vec<u32>>,
     count: u64,
 ) -> Result<Event, J::Error> {
-    let end = cursor.steps + count;
+    let end = cursor.place.steps + count;
+    let mut skim_at = if judge.takes_glimpses() { cursor.place.steps + SINGLE_STEPS } else { end };
     let rate = loop {
+        if cursor.place.steps == end {
+            return Ok(Event::Done);
+        }
+        if cursor.place.steps == skim_at {
+            let count = policy.spare_failures().min(end - skim_at);
+            skim_at += count + SINGLE_STEPS;
+            match skim(policy, judge, x, mutation, cursor, count)? {
+                Some(rate) => break rate,
+                None => continue,
+            }
+        }
         match promised {
             Some(flips) => mutation.prescribe(flips),
-            None => match skim(policy, judge, x, cursor, end) {
-                Skimmed::All => return Ok(Event::Done),
-                Skimmed::ToBound { rate } => break rate,
-                Skimmed::ToCandidate { rate, stream } => mutation.begin(rate, stream),
-            },
+            None => cursor.begin(policy, mutation),
         }
         let rate = mutation.rate() as u32;
-        let improved = select(judge, x, mutation, policy.accepts_ties())?;
-        cursor.advance();
+        let selected = select(judge, x, mutation, policy.accepts_ties())?;
+        cursor.advance(1);
         *promised = None;
-        if improved {
-            policy.succeed(rate);
-            return Ok(Event::Improved { rate });
-        }
-        if policy.fail(rate) {
+        if selected == Selected::Improvement {
             break rate;
         }
-    };
-    policy.adapt(rate);
-    Ok(Event::Adapted)
-}
-
-enum Skimmed {
-    All,
-    /// The failure of this rate reached one of the policy's bounds.
-    ToBound {
-        rate: u32,
-    },
-    /// This offspring has to be judged.
-    ToCandidate {
-        rate: u32,
-        stream: Stream,
-    },
-}
-
-/// Makes the iterations whose offspring a glimpse proves worse, which is most of a long run.
-/// It calls nothing and stands alone, so that its state stays in registers.
-#[inline(never)]
-fn skim<P: Policy, J: Judge>(
-    policy: &mut P,
-    judge: &J,
-    x: &[bool],
-    cursor: &mut Cursor,
-    end: u64,
-) -> Skimmed {
-    let mut local = cursor.clone();
-    let skimmed = loop {
-        if local.steps == end {
-            break Skimmed::All;
-        }
-        let mut stream = Stream::new(local.pending);
-        let rate = policy.propose(local.pending, &mut stream);
-        if !judge.is_hopeless(x, Glimpse::new(x.len(), rate, stream)) {
-            break Skimmed::ToCandidate { rate, stream };
-        }
-        local.advance();
         if policy.fail(rate) {
-            break Skimmed::ToBound { rate };
+            policy.adapt(rate);
+            return Ok(Event::Adapted);
         }
     };
-    *cursor = local;
-    skimmed
+    policy.succeed(rate);
+    Ok(Event::Improved { rate })
 }
 
-/// Keeps or drops the offspring, and says whether it was strictly better.
+#[derive(PartialEq)]
+pub(super) enum Selected {
+    Parent,
+    Tie,
+    Improvement,
+}
+
+/// Keeps or drops the offspring.
 #[inline(always)]
-fn select<J: Judge>(
+pub(super) fn select<J: Judge>(
     judge: &mut J,
     x: &mut [bool],
     mutation: &mut Mutation,
     accepts_ties: bool,
-) -> Result<bool, J::Error> {
-    let ordering = judge.judge(x, mutation)?;
-    if ordering == Ordering::Greater || (ordering == Ordering::Equal && accepts_ties) {
-        bits::flip(x, mutation.all());
-        judge.keep(x, mutation);
-    } else {
-        judge.discard();
-    }
-    Ok(ordering == Ordering::Greater)
+) -> Result<Selected, J::Error> {
+    let selected = match judge.judge(x, mutation)? {
+        Ordering::Greater => Selected::Improvement,
+        Ordering::Equal if accepts_ties => Selected::Tie,
+        _ => {
+            judge.discard();
+            return Ok(Selected::Parent);
+        }
+    };
+    bits::flip(x, mutation.all());
+    judge.keep(x, mutation);
+    Ok(selected)
 }

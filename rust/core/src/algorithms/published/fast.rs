@@ -9,6 +9,8 @@ use super::policy::Policy;
 use crate::sampling::alias::{AliasTable, TAIL};
 use crate::sampling::combinatorics::{binomial_distribution, ln_factorial, power_law, sum_falling};
 use crate::sampling::random::Stream;
+use crate::sampling::shortlist::Shortlist;
+use crate::sampling::vectors::LANES;
 
 /// Up to this strength, both stages of the draw are folded into one table.
 const FOLDED_STRENGTHS: usize = 256;
@@ -22,7 +24,8 @@ struct Tables {
     beta: f64,
     /// The chance of strength a is at index a - 1.
     strengths: Vec<f64>,
-    /// The rates that the small strengths give, and [`TAIL`] for the large strengths.
+    shortlist: Shortlist,
+    /// The other rates that the small strengths give, and [`TAIL`] for the large strengths.
     folded: AliasTable,
     large_strengths: AliasTable,
     /// Each rate's chance sums over the strengths, so a simulation remembers it.
@@ -39,10 +42,19 @@ impl Fast {
             rates.resize(rates.len().max(chances.len()), 0.0);
             rates.iter_mut().zip(chances).for_each(|(sum, chance)| *sum += weight * chance);
         }
+        let (shortlist, rates) = Shortlist::of_likeliest(LANES, 0, &rates);
         let folded = AliasTable::new((0..).zip(rates).chain([(TAIL, large.iter().sum())]));
         let large_strengths = AliasTable::new((small.len() as u32 + 1..).zip(large.to_vec()));
         let known_chances = Mutex::default();
-        Self(Arc::new(Tables { n, beta, strengths, folded, large_strengths, known_chances }))
+        Self(Arc::new(Tables {
+            n,
+            beta,
+            strengths,
+            shortlist,
+            folded,
+            large_strengths,
+            known_chances,
+        }))
     }
 
     pub fn chance(&self, rate: u32) -> f64 {
@@ -78,8 +90,13 @@ impl Tables {
 
 impl Policy for Fast {
     #[inline(always)]
-    fn propose(&self, word: u64, stream: &mut Stream) -> u32 {
-        let mut rate = self.0.folded.pick(word);
+    fn shortlist(&self) -> &Shortlist {
+        &self.0.shortlist
+    }
+
+    #[inline(always)]
+    fn propose_unlisted(&self, stream: &mut Stream) -> u32 {
+        let mut rate = self.0.folded.pick(stream.word());
         if rate == TAIL {
             (rate, *stream) = self.0.draw_in_two_stages(*stream);
         }

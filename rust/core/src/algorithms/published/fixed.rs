@@ -6,11 +6,14 @@ use super::policy::Policy;
 use crate::sampling::alias::RateTable;
 use crate::sampling::combinatorics::binomial_distribution;
 use crate::sampling::random::Stream;
+use crate::sampling::shortlist::Shortlist;
+use crate::sampling::vectors::LANES;
 
 #[derive(Clone)]
 pub struct Fixed {
     /// Indexed by rate, from 0.
     chances: Arc<Vec<f64>>,
+    shortlist: Shortlist,
     table: Arc<RateTable>,
 }
 
@@ -34,14 +37,20 @@ impl Fixed {
     }
 
     fn new(chances: Vec<f64>) -> Self {
-        Self { table: Arc::new(RateTable::new(0, &chances)), chances: Arc::new(chances) }
+        let (shortlist, left) = Shortlist::of_likeliest(LANES, 0, &chances);
+        Self { shortlist, table: Arc::new(RateTable::new(0, &left)), chances: Arc::new(chances) }
     }
 }
 
 impl Policy for Fixed {
     #[inline(always)]
-    fn propose(&self, word: u64, stream: &mut Stream) -> u32 {
-        self.table.pick(word, stream)
+    fn shortlist(&self) -> &Shortlist {
+        &self.shortlist
+    }
+
+    #[inline(always)]
+    fn propose_unlisted(&self, stream: &mut Stream) -> u32 {
+        self.table.pick(stream.word(), stream)
     }
 
     fn may_propose_zero(&self) -> bool {

@@ -1,6 +1,7 @@
 //! The flex-EA and its rivals, exactly as published: each is a [`Policy`] for the loop in
 //! [`elitist`]. With the paper at hand, read [`flex`].
 
+mod cursor;
 pub mod elitist;
 pub mod fast;
 pub mod fixed;
@@ -8,6 +9,9 @@ pub mod flex;
 pub mod policy;
 pub mod sd_fea;
 pub mod sd_rls;
+mod skim;
+#[cfg(test)]
+mod tests;
 
 use policy::Policy;
 

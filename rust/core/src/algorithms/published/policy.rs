@@ -2,14 +2,23 @@
 
 use crate::algorithms::damage::StateError;
 use crate::sampling::random::Stream;
+use crate::sampling::shortlist::Shortlist;
 
 /// Decides how many bits to flip, and learns from the outcome.
 ///
 /// Counters are floats. They are exact up to 2^53, which no real run reaches, and a
 /// simulation can take the same policy far past 2^64.
 pub trait Policy: Clone {
-    /// The number of bits to flip next. `stream` has more randomness if `word` is not enough.
-    fn propose(&self, word: u64, stream: &mut Stream) -> u32;
+    /// The number of bits to flip next. `stream` has more randomness if the ticket is not enough.
+    #[inline(always)]
+    fn propose(&self, ticket: i32, stream: &mut Stream) -> u32 {
+        self.shortlist().rate(ticket).unwrap_or_else(|| self.propose_unlisted(stream))
+    }
+
+    fn shortlist(&self) -> &Shortlist;
+
+    /// Draws a rate by the chances that the shortlist has left.
+    fn propose_unlisted(&self, stream: &mut Stream) -> u32;
 
     fn may_propose_zero(&self) -> bool {
         false
@@ -26,6 +35,14 @@ pub trait Policy: Clone {
     fn fail(&mut self, _rate: u32) -> bool {
         false
     }
+
+    /// So many failures reach no bound, whatever their rates.
+    fn spare_failures(&self) -> u64 {
+        u64::MAX
+    }
+
+    /// Counts some of those at once.
+    fn fail_times(&mut self, _rate: u32, _count: u32) {}
 
     /// Changes the distribution of the rates after the failure of `rate` reached a bound.
     fn adapt(&mut self, _rate: u32) {}

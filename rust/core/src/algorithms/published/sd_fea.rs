@@ -10,12 +10,15 @@ use crate::algorithms::damage::{StateError, require};
 use crate::sampling::alias::RateTable;
 use crate::sampling::combinatorics::{ScaledBinomials, power_law, precise_sum};
 use crate::sampling::random::{Stream, threshold};
+use crate::sampling::shortlist::Shortlist;
 
 #[derive(Clone)]
 pub struct SdFea {
     tables: Arc<Tables>,
     /// r.
     radius: u32,
+    /// It has the radius alone.
+    shortlist: Shortlist,
     /// u.
     pub(crate) failures: f64,
     /// The radius grows once the failures exceed this.
@@ -36,15 +39,22 @@ struct Tables {
 impl SdFea {
     pub fn new(n: usize, beta: f64, gamma: f64, ln_r: f64) -> Self {
         let weights = power_law(n, beta, 1.0);
+        let (shortlist, left) = Shortlist::of(1, 1.0 - gamma);
         let tables = Tables {
             n: n as u32,
             gamma,
-            deviate_below: threshold(gamma),
+            deviate_below: threshold(gamma / (gamma + left)),
             deviations: RateTable::new(1, &weights),
             weights,
             thresholds: ScaledBinomials::new(n, ln_r / (1.0 - gamma)),
         };
-        Self { limit: tables.thresholds.get(1), tables: Arc::new(tables), radius: 1, failures: 0.0 }
+        Self {
+            limit: tables.thresholds.get(1),
+            tables: Arc::new(tables),
+            radius: 1,
+            shortlist,
+            failures: 0.0,
+        }
     }
 
     /// Pairs of a rate and a chance; a rate may occur twice.
@@ -63,6 +73,7 @@ impl SdFea {
 
     fn begin(&mut self, radius: u32) {
         self.radius = radius.min(self.tables.n / 2).max(1);
+        (self.shortlist, _) = Shortlist::of(self.radius, 1.0 - self.tables.gamma);
         self.failures = 0.0;
         self.limit = self.tables.thresholds.get(self.radius);
     }
@@ -80,7 +91,13 @@ impl SdFea {
 
 impl Policy for SdFea {
     #[inline(always)]
-    fn propose(&self, word: u64, stream: &mut Stream) -> u32 {
+    fn shortlist(&self) -> &Shortlist {
+        &self.shortlist
+    }
+
+    #[inline(always)]
+    fn propose_unlisted(&self, stream: &mut Stream) -> u32 {
+        let word = stream.word();
         if word >= self.tables.deviate_below {
             return self.radius;
         }
@@ -111,6 +128,15 @@ impl Policy for SdFea {
     fn fail(&mut self, _rate: u32) -> bool {
         self.failures += 1.0;
         self.failures > self.limit
+    }
+
+    fn spare_failures(&self) -> u64 {
+        (self.limit - self.failures - 1.0) as u64
+    }
+
+    #[inline(always)]
+    fn fail_times(&mut self, _rate: u32, count: u32) {
+        self.failures += f64::from(count);
     }
 
     fn adapt(&mut self, _rate: u32) {

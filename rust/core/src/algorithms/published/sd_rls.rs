@@ -9,6 +9,7 @@ use super::policy::Policy;
 use crate::algorithms::damage::{StateError, finite, require};
 use crate::sampling::combinatorics::ScaledBinomials;
 use crate::sampling::random::Stream;
+use crate::sampling::shortlist::Shortlist;
 
 #[derive(Clone)]
 pub struct SdRls {
@@ -20,6 +21,7 @@ pub struct SdRls {
     radius: u32,
     /// s, the number of bits to flip.
     pub(crate) strength: u32,
+    shortlist: Shortlist,
     /// u.
     pub(crate) failures: f64,
     /// B, which caps the time spent below the remembered radius.
@@ -32,11 +34,23 @@ impl SdRls {
     pub fn new(n: usize, ln_r: f64, memory: bool) -> Self {
         let thresholds = Arc::new(ScaledBinomials::new(n, ln_r));
         let (n, limit, allowance) = (n as u32, thresholds.get(1), f64::INFINITY);
-        Self { n, memory, thresholds, radius: 1, strength: 1, failures: 0.0, allowance, limit }
+        let (shortlist, _) = Shortlist::of(1, 1.0);
+        Self {
+            n,
+            memory,
+            thresholds,
+            radius: 1,
+            strength: 1,
+            shortlist,
+            failures: 0.0,
+            allowance,
+            limit,
+        }
     }
 
     fn begin(&mut self, strength: u32) {
         self.strength = strength;
+        (self.shortlist, _) = Shortlist::of(strength, 1.0);
         self.failures = 0.0;
         self.limit = self.thresholds.get(strength).min(self.allowance);
     }
@@ -44,7 +58,12 @@ impl SdRls {
 
 impl Policy for SdRls {
     #[inline(always)]
-    fn propose(&self, _word: u64, _stream: &mut Stream) -> u32 {
+    fn shortlist(&self) -> &Shortlist {
+        &self.shortlist
+    }
+
+    #[inline(always)]
+    fn propose_unlisted(&self, _stream: &mut Stream) -> u32 {
         self.strength
     }
 
@@ -65,6 +84,15 @@ impl Policy for SdRls {
     fn fail(&mut self, _rate: u32) -> bool {
         self.failures += 1.0;
         self.failures > self.limit
+    }
+
+    fn spare_failures(&self) -> u64 {
+        (self.limit - self.failures - 1.0) as u64
+    }
+
+    #[inline(always)]
+    fn fail_times(&mut self, _rate: u32, count: u32) {
+        self.failures += f64::from(count);
     }
 
     fn adapt(&mut self, _rate: u32) {

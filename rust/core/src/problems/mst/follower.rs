@@ -9,7 +9,9 @@ use super::rooted_tree::RootedTree;
 use super::{Cost, Mst};
 use crate::problems::builtin::Follower;
 use crate::problems::score::Score;
-use crate::sampling::mutation::{Glimpse, Mutation};
+use crate::sampling::block::Glimpses;
+use crate::sampling::mutation::Mutation;
+use crate::sampling::vectors::{Lanes, lanes};
 
 pub struct Subgraph {
     graph: Arc<Mst>,
@@ -42,9 +44,9 @@ impl Subgraph {
     #[inline(always)]
     fn rules_out(&self, rate: u32, added: u32, removed: u32) -> bool {
         // Sign bits and masks, since the compiler would branch on each comparison.
-        let grows = i64::from(rate) - 2 * i64::from(added);
-        let shrinks = (i64::from(rate) - 2 * i64::from(removed)) | -i64::from(rate % 2);
-        (grows & -i64::from(self.cost.components == 1)) | (shrinks & -i64::from(self.is_tree())) < 0
+        let grows = rate as i32 - 2 * added as i32;
+        let shrinks = (rate as i32 - 2 * removed as i32) | -(rate as i32 & 1);
+        (grows & -i32::from(self.cost.components == 1)) | (shrinks & -i32::from(self.is_tree())) < 0
     }
 
     /// The offspring's cost, unless it is above `limit`. `removed` of the flips remove an edge.
@@ -87,8 +89,17 @@ impl Subgraph {
 
 impl Follower for Subgraph {
     #[inline(always)]
-    fn is_hopeless(&self, x: &[bool], glimpse: Glimpse) -> bool {
-        self.rules_out(glimpse.rate, glimpse.count(|edge| !x[edge]), glimpse.count(|edge| x[edge]))
+    fn takes_glimpses(&self) -> bool {
+        true
+    }
+
+    #[inline(always)]
+    fn are_hopeless(&self, x: &[bool], glimpses: &Glimpses) -> Lanes<bool> {
+        let (shown, removed) = (glimpses.sum(|_| 1), glimpses.sum(|edge| x[edge].into()));
+        lanes(|lane| {
+            let added = shown[lane] - removed[lane];
+            self.rules_out(glimpses.rates[lane], added as u32, removed[lane] as u32)
+        })
     }
 
     fn judge(&mut self, x: &[bool], mutation: &mut Mutation) -> Ordering {

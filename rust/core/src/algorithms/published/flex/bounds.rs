@@ -2,6 +2,10 @@
 
 use crate::sampling::alias::RateTable;
 use crate::sampling::combinatorics::{ScaledBinomials, power_law, precise_sum};
+use crate::sampling::shortlist::Shortlist;
+
+/// The other places on the shortlist are for active rates.
+const LISTED_RATES: usize = 6;
 
 pub enum CountBounds {
     /// binom(n, r) ln R, the recommended choice.
@@ -16,14 +20,18 @@ pub struct Bounds {
     counts: CountBounds,
     /// The mass that the lower bounds leave to the active rates.
     pub(crate) slack: f64,
-    /// Draws in proportion to the lower bounds.
+    /// These two draw by the lower bounds.
+    pub(super) shortlist: Shortlist,
     pub(super) table: RateTable,
+    /// The mass of the table.
+    pub(super) unlisted: f64,
 }
 
 impl Bounds {
     pub fn new(lower: Vec<f64>, counts: CountBounds) -> Self {
-        let (slack, table) = (slack(&lower), RateTable::new(1, &lower));
-        Self { lower, counts, slack, table }
+        let (shortlist, left) = Shortlist::of_likeliest(LISTED_RATES, 1, &lower);
+        let (table, unlisted) = (RateTable::new(1, &left), precise_sum(&left));
+        Self { slack: slack(&lower), lower, counts, shortlist, table, unlisted }
     }
 
     /// The recommended lower bounds: a power law that holds half of the mass.

@@ -2,6 +2,7 @@
 
 mod archive;
 mod bounds;
+mod sampler;
 mod saving;
 
 use std::sync::Arc;
@@ -9,11 +10,12 @@ use std::sync::Arc;
 use archive::Archive;
 pub use archive::frequencies;
 pub use bounds::{Bounds, CountBounds};
+use sampler::Sampler;
 
 use super::policy::Policy;
 use crate::algorithms::damage::StateError;
-use crate::sampling::alias::AliasTable;
-use crate::sampling::random::{Stream, respread, threshold};
+use crate::sampling::random::Stream;
+use crate::sampling::shortlist::Shortlist;
 
 /// When the global bound G is computed.
 #[derive(Clone, Copy, PartialEq)]
@@ -44,18 +46,21 @@ pub struct Flex {
     pub(crate) stagnation: f64,
     /// G.
     pub(crate) patience: f64,
-    /// The lower bounds, and what the active rates get on top of them.
-    tables: [AliasTable; 2],
-    /// A random word below this draws from the second table.
-    slack_threshold: u64,
+    /// p.
+    sampler: Sampler,
 }
 
 impl Policy for Flex {
-    /// Line 10.
+    /// Line 10, for the likeliest rates.
     #[inline(always)]
-    fn propose(&self, word: u64, stream: &mut Stream) -> u32 {
-        let table = &self.tables[usize::from(word < self.slack_threshold)];
-        self.bounds.table.resolve(table.pick(respread(word)), stream)
+    fn shortlist(&self) -> &Shortlist {
+        &self.sampler.shortlist
+    }
+
+    /// Line 10, for the others.
+    #[inline(always)]
+    fn propose_unlisted(&self, stream: &mut Stream) -> u32 {
+        self.sampler.draw_unlisted(&self.bounds, stream)
     }
 
     /// Lines 14 to 16.
@@ -87,6 +92,18 @@ impl Policy for Flex {
         }
     }
 
+    fn spare_failures(&self) -> u64 {
+        let counters = self.archive.rates().map(|rate| self.counters[rate as usize - 1]);
+        let left = counters.map(|counter| counter.limit - counter.failures);
+        (left.fold(self.patience - self.stagnation, f64::min) - 1.0) as u64
+    }
+
+    #[inline(always)]
+    fn fail_times(&mut self, rate: u32, count: u32) {
+        self.stagnation += f64::from(count);
+        self.counters[rate as usize - 1].failures += f64::from(count);
+    }
+
     fn archive(&self) -> Vec<u32> {
         let mut rates: Vec<u32> = self.archive.rates().collect();
         rates.sort_unstable();
@@ -107,8 +124,7 @@ impl Flex {
     pub fn new(bounds: Bounds, reset: Reset) -> Self {
         let mut flex = Self {
             counters: vec![Counter { failures: 0.0, limit: f64::INFINITY }; bounds.lower.len()],
-            tables: [bounds.table.head.clone(), AliasTable::default()],
-            slack_threshold: threshold(bounds.slack),
+            sampler: Sampler::new(&bounds),
             bounds: Arc::new(bounds),
             reset,
             archive: Archive::default(),
@@ -140,7 +156,7 @@ impl Flex {
 
     /// Lines 7 to 9, whose results change only when the archive does.
     fn redistribute(&mut self) {
-        self.tables[1].rebuild(self.archive.excess(&self.bounds));
+        self.sampler.follow(&self.archive, &self.bounds);
         if self.reset == Reset::Repeat {
             self.patience = self.global_bound();
         }
