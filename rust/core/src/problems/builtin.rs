@@ -6,9 +6,8 @@ use std::sync::Arc;
 
 use super::objective::{Judge, Objective};
 use super::score::Score;
-use crate::sampling::block::Glimpses;
+use crate::sampling::glimpses::Glimpses;
 use crate::sampling::mutation::Mutation;
-use crate::sampling::vectors::Lanes;
 
 /// An instance, shared by all the runs on it.
 pub trait Problem: Send + Sync {
@@ -32,8 +31,8 @@ pub trait Follower: Send + 'static {
     }
 
     #[inline(always)]
-    fn are_hopeless(&self, _x: &[bool], _glimpses: &Glimpses) -> Lanes<bool> {
-        Lanes::default()
+    fn hopeless(&self, _x: &[bool], _glimpses: &Glimpses) -> u64 {
+        0
     }
 
     /// Worth overriding if the first few flips can prove an offspring worse.
@@ -69,8 +68,8 @@ impl<F: Follower> Judge for F {
     }
 
     #[inline(always)]
-    fn are_hopeless(&self, x: &[bool], glimpses: &Glimpses) -> Lanes<bool> {
-        Follower::are_hopeless(self, x, glimpses)
+    fn hopeless(&self, x: &[bool], glimpses: &Glimpses) -> u64 {
+        Follower::hopeless(self, x, glimpses)
     }
 
     #[inline(always)]

@@ -5,9 +5,8 @@ use std::sync::Arc;
 
 use super::builtin::{Follower, Problem};
 use super::score::Score;
-use crate::sampling::block::Glimpses;
+use crate::sampling::glimpses::Glimpses;
 use crate::sampling::mutation::Mutation;
-use crate::sampling::vectors::{Lanes, lanes};
 
 pub struct LeadingOnes {
     pub n: usize,
@@ -52,10 +51,9 @@ impl Follower for Prefix {
     }
 
     #[inline(always)]
-    fn are_hopeless(&self, x: &[bool], glimpses: &Glimpses) -> Lanes<bool> {
-        let (length, free) = (self.length as u32, (x.len() - self.length) as u32);
-        let prefix_hit = glimpses.sum(|position| ((position as u32) < length).into());
-        lanes(|lane| (glimpses.rates[lane] > free) | (prefix_hit[lane] > 0))
+    fn hopeless(&self, x: &[bool], glimpses: &Glimpses) -> u64 {
+        let (_, prefix_hit) = glimpses.sum(|position| (position < self.length).into());
+        (glimpses.rates.exceeds((x.len() - self.length) as i32) | prefix_hit.exceeds(0)).negatives()
     }
 
     #[inline]

@@ -9,9 +9,8 @@ use num_traits::{NumAssign, PrimInt, Signed};
 use super::adjacency::{Edge, Lists};
 use super::builtin::{Follower, Problem};
 use super::score::Score;
-use crate::sampling::block::Glimpses;
+use crate::sampling::glimpses::Glimpses;
 use crate::sampling::mutation::Mutation;
-use crate::sampling::vectors::{Lanes, lanes};
 
 pub trait Weight:
     PrimInt + Signed + NumAssign + Sum + Into<i128> + Default + Send + Sync + 'static
@@ -129,13 +128,11 @@ impl<W: Weight> Follower for Cut<W> {
     }
 
     #[inline(always)]
-    fn are_hopeless(&self, _x: &[bool], glimpses: &Glimpses) -> Lanes<bool> {
-        let gain = glimpses.sum(|vertex| self.gains[vertex].into() as i32);
-        let (shown, most_miscounted) = (glimpses.sum(|_| 1), 2 * self.graph.heaviest as i32);
-        lanes(|lane| {
-            let most = gain[lane] + if shown[lane] == 2 { most_miscounted } else { 0 };
-            (shown[lane] as u32 == glimpses.rates[lane]) & (most < 0)
-        })
+    fn hopeless(&self, _x: &[bool], glimpses: &Glimpses) -> u64 {
+        let (shown, gain) = glimpses.sum(|vertex| self.gains[vertex].into() as i32);
+        let most_miscounted = shown.equals(2) & (2 * self.graph.heaviest as i32);
+        let is_decided = glimpses.rates.exceeds(2).not_and(shown.equals(glimpses.rates));
+        ((gain + most_miscounted) & is_decided).negatives()
     }
 
     #[inline(always)]

@@ -2,25 +2,24 @@
 
 use std::cmp::Ordering;
 
-use crate::sampling::block::Glimpses;
+use crate::sampling::glimpses::Glimpses;
 use crate::sampling::mutation::Mutation;
-use crate::sampling::vectors::Lanes;
 
 /// Follows one current string, and knows whether an offspring beats it.
 /// The published algorithms need no more.
 pub trait Judge {
     type Error;
 
-    /// Whether `are_hopeless` is worth asking.
+    /// Whether `hopeless` is worth asking.
     #[inline(always)]
     fn takes_glimpses(&self) -> bool {
         false
     }
 
-    /// May be true only for an offspring that is certainly worse. It should not branch.
+    /// A set of lanes whose offspring are certainly worse. It should not branch.
     #[inline(always)]
-    fn are_hopeless(&self, _x: &[bool], _glimpses: &Glimpses) -> Lanes<bool> {
-        Lanes::default()
+    fn hopeless(&self, _x: &[bool], _glimpses: &Glimpses) -> u64 {
+        0
     }
 
     /// Compares the offspring with `x`. Unless this fails, `keep` or `discard` follows.

@@ -1,16 +1,14 @@
 //! The problems that depend only on the number of ones, called the level.
 
 use std::cmp::Ordering;
-use std::hint::select_unpredictable;
 use std::sync::{Arc, OnceLock};
 
 use super::builtin::{Follower, Problem};
 use super::score::Score;
 use crate::sampling::bits::count_ones;
-use crate::sampling::block::Glimpses;
 use crate::sampling::combinatorics::ln_factorial;
+use crate::sampling::glimpses::Glimpses;
 use crate::sampling::mutation::Mutation;
-use crate::sampling::vectors::{Lanes, lanes};
 
 pub enum Shape {
     /// OneMax is the case k = 0.
@@ -142,9 +140,9 @@ impl Position {
     /// Whether every offspring is worse that flips `rate` bits, at least `ones_hit` being ones.
     #[inline(always)]
     pub fn rules_out(&self, rate: u32, ones_hit: u32) -> bool {
-        let by_parity = |[even, odd]: [i32; 2]| select_unpredictable(rate % 2 == 0, even, odd);
-        let spare_flips = by_parity(self.largest_rate) - rate as i32;
-        let spare_ones = rate as i32 + by_parity(self.descent) - 2 * ones_hit as i32;
+        let (parity, rate) = (rate as usize % 2, rate as i32);
+        let spare_flips = self.largest_rate[parity] - rate;
+        let spare_ones = rate + self.descent[parity] - 2 * ones_hit as i32;
         // Two comparisons would compile to two branches, the first unpredictable.
         (spare_flips | spare_ones) < 0
     }
@@ -180,10 +178,16 @@ impl Follower for Counter {
         true
     }
 
+    /// `Position::rules_out` for each lane.
     #[inline(always)]
-    fn are_hopeless(&self, x: &[bool], glimpses: &Glimpses) -> Lanes<bool> {
-        let ones_hit = glimpses.sum(|position| x[position].into());
-        lanes(|lane| self.position.rules_out(glimpses.rates[lane], ones_hit[lane] as u32))
+    fn hopeless(&self, x: &[bool], glimpses: &Glimpses) -> u64 {
+        let Position { descent, largest_rate, .. } = self.position;
+        let (rates, (_, ones_hit)) = (glimpses.rates, glimpses.sum(|position| x[position].into()));
+        let is_odd = (rates & 1).equals(1);
+        let descent = (is_odd & (descent[1] - descent[0])) + descent[0];
+        let largest_rate = (is_odd & (largest_rate[1] - largest_rate[0])) + largest_rate[0];
+        let spare_ones = rates + descent - ones_hit - ones_hit;
+        ((largest_rate - rates) | spare_ones).negatives()
     }
 
     #[inline(always)]

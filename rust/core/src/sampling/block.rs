@@ -2,8 +2,8 @@
 
 use super::mutation::Draws;
 use super::random::Stream;
-use super::shortlist::ticket;
-use super::vectors::{LANES, Lanes, lanes, vectorized};
+use super::shortlist::TICKETS;
+use super::vectors::vectorized;
 
 /// The iterations of a block. A set of them is a `u64`.
 pub const BLOCK: usize = 64;
@@ -12,10 +12,9 @@ pub const BLOCK: usize = 64;
 #[derive(Clone)]
 pub struct Block {
     n: u32,
-    /// Each iteration's ticket for its rate.
-    pub tickets: [i32; BLOCK],
+    tickets: [u16; BLOCK],
     /// The first two positions that each iteration draws.
-    positions: [[u32; BLOCK]; 2],
+    pub positions: [[i32; BLOCK]; 2],
     /// Seeds the streams that have all the rest.
     seeds: Stream,
 }
@@ -30,21 +29,26 @@ impl Block {
 
     #[inline(never)]
     pub fn draw(&mut self, seed: u64) {
+        let (mut stream, mut random) = (Stream::new(seed), [[0; BLOCK]; 2]);
+        for four in self.tickets.as_chunks_mut().0 {
+            let word = stream.word();
+            *four = [0, 16, 32, 48].map(|shift| (word >> shift) as u16);
+        }
+        for pair in random.as_flattened_mut().as_chunks_mut().0 {
+            let word = stream.word();
+            *pair = [word as u32, (word >> 32) as u32];
+        }
         vectorized(
             #[inline(always)]
-            || {
-                let (mut stream, mut random) = (Stream::new(seed), [0; BLOCK]);
-                stream.fill(&mut random);
-                for (own, &random) in self.tickets.iter_mut().zip(&random) {
-                    *own = ticket(random);
-                }
-                for positions in &mut self.positions {
-                    stream.fill(&mut random);
-                    scale(&random, self.n, positions, &mut stream);
-                }
-                self.seeds = stream;
-            },
-        )
+            || scale(random.as_flattened(), self.n, self.positions.as_flattened_mut(), &mut stream),
+        );
+        self.seeds = stream;
+    }
+
+    /// For the rate of an iteration.
+    #[inline(always)]
+    pub fn ticket(&self, iteration: usize) -> usize {
+        usize::from(self.tickets[iteration]) % TICKETS
     }
 
     /// For the rate of an iteration whose ticket is not on the shortlist.
@@ -55,56 +59,26 @@ impl Block {
 
     #[inline(always)]
     pub fn draws(&self, iteration: usize) -> Draws {
-        let ahead = [self.positions[0][iteration], self.positions[1][iteration]];
+        let ahead = [self.positions[0][iteration] as u32, self.positions[1][iteration] as u32];
         Draws { ahead, stream: self.seeds.branch(2 * iteration + 1) }
-    }
-
-    /// Of the iterations from `LANES * group` on.
-    #[inline(always)]
-    pub fn glimpses(&self, group: usize, rates: &[u32; BLOCK]) -> Glimpses {
-        let of_group = |all: &[u32; BLOCK]| all.as_chunks::<LANES>().0[group];
-        let [first, second] = [of_group(&self.positions[0]), of_group(&self.positions[1])];
-        Glimpses { rates: of_group(rates), first, second }
     }
 }
 
 /// Turns random numbers into uniform positions, by Lemire's multiplication. The few numbers that
 /// would favour some positions are replaced.
 #[inline(always)]
-fn scale(random: &[u32; BLOCK], n: u32, positions: &mut [u32; BLOCK], stream: &mut Stream) {
+fn scale(random: &[u32], n: u32, positions: &mut [i32], stream: &mut Stream) {
     let mut lowest = u32::MAX;
     for (position, &random) in positions.iter_mut().zip(random) {
-        *position = ((u64::from(random) * u64::from(n)) >> 32) as u32;
+        *position = ((u64::from(random) * u64::from(n)) >> 32) as i32;
         lowest = lowest.min(random.wrapping_mul(n));
     }
     if lowest < n {
         let surplus = n.wrapping_neg() % n;
         for (position, &random) in positions.iter_mut().zip(random) {
             if random.wrapping_mul(n) < surplus {
-                *position = stream.below(n as usize) as u32;
+                *position = stream.below(n as usize) as i32;
             }
         }
-    }
-}
-
-/// The rate and the first two draws of several mutations, had without starting one.
-pub struct Glimpses {
-    pub rates: Lanes<u32>,
-    first: Lanes<u32>,
-    second: Lanes<u32>,
-}
-
-impl Glimpses {
-    /// For each, the sum of `term` over those flipped positions that it shows.
-    #[inline(always)]
-    pub fn sum(&self, term: impl Fn(usize) -> i32) -> Lanes<i32> {
-        let Self { rates, first, second } = self;
-        let terms = |positions: &Lanes<u32>| lanes(|lane| term(positions[lane] as usize));
-        let (of_first, of_second) = (terms(first), terms(second));
-        lanes(|lane| {
-            let shows_second = (rates[lane] >= 2) & (second[lane] != first[lane]);
-            (of_first[lane] & -i32::from(rates[lane] >= 1))
-                + (of_second[lane] & -i32::from(shows_second))
-        })
     }
 }

@@ -5,6 +5,7 @@ pub mod bits;
 pub mod block;
 pub mod combinatorics;
 pub mod dense;
+pub mod glimpses;
 pub mod mutation;
 pub mod random;
 pub mod shortlist;

@@ -17,7 +17,7 @@ pub struct Draws {
 
 impl Draws {
     #[inline(always)]
-    fn next(&mut self, n: usize) -> usize {
+    pub fn next(&mut self, n: usize) -> usize {
         let [next, later] = self.ahead;
         self.ahead = [later, self.stream.below(n) as u32];
         next as usize

@@ -31,15 +31,6 @@ impl Stream {
         Self(Self(self.0.wrapping_add(INCREMENT.wrapping_mul(index as u64))).word())
     }
 
-    /// An even count of numbers, two from each word.
-    #[inline(always)]
-    pub fn fill(&mut self, numbers: &mut [u32]) {
-        for pair in numbers.as_chunks_mut().0 {
-            let word = self.word();
-            *pair = [word as u32, (word >> 32) as u32];
-        }
-    }
-
     /// Uniform in `0..bound`, each probability to within 2^-64.
     #[inline(always)]
     pub fn below(&mut self, bound: usize) -> usize {

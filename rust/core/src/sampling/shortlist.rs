@@ -1,89 +1,51 @@
-//! The likeliest rates of a distribution, which comparisons alone can draw.
+//! The likeliest rates of a distribution, which one look-up draws.
 //!
-//! Each owns a range of tickets. What does not fill a whole ticket, and every other rate, is left
-//! to a table, so that the two together are as exact as the table.
-
-use super::vectors::{LANES, Lanes, lanes};
+//! Each owns some of the tickets. What does not fill a whole ticket is left to an alias table, so
+//! that the two together are as exact as that table.
 
 /// A ticket is a uniformly random number below this.
-pub const TICKETS: i32 = 1 << 30;
+pub const TICKETS: usize = 1024;
+/// In place of the rate, for a ticket that has none.
+pub const UNLISTED: i32 = -1;
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone)]
 pub struct Shortlist {
-    /// Where the tickets of each rate end. Those of the next start there.
-    ends: Lanes<i32>,
-    rates: Lanes<u32>,
-    length: usize,
+    owners: [i16; TICKETS],
+    pub taken: usize,
 }
 
-#[inline(always)]
-pub fn ticket(random: u32) -> i32 {
-    (random >> 2) as i32
+/// How many whole tickets this chance is worth, and what is left of it.
+pub fn in_tickets(chance: f64) -> (usize, f64) {
+    let tickets = (chance * TICKETS as f64) as usize;
+    (tickets, chance - tickets as f64 / TICKETS as f64)
 }
 
 impl Shortlist {
-    /// Lists a rate if there is room, and returns the part of its chance that is left to a table.
-    #[inline]
+    /// Also returns what is left of the chances, of which the first is that of the rate `first`.
+    pub fn new(first: u32, chances: &[f64]) -> (Self, Vec<f64>) {
+        let mut list = Self { owners: [UNLISTED as i16; TICKETS], taken: 0 };
+        let left = (first..).zip(chances).map(|(rate, &chance)| list.enter(rate, chance)).collect();
+        (list, left)
+    }
+
+    /// Gives a rate more tickets, and returns what is left of the chance.
     pub fn enter(&mut self, rate: u32, chance: f64) -> f64 {
-        let start = self.ends[LANES - 1];
-        let tickets = ((chance * f64::from(TICKETS)) as i32).min(TICKETS - start);
-        if self.length == LANES || tickets <= 0 {
-            return chance;
-        }
-        self.ends[self.length..].fill(start + tickets);
-        self.rates[self.length] = rate;
-        self.length += 1;
-        chance - f64::from(tickets) / f64::from(TICKETS)
+        let (tickets, left) = in_tickets(chance);
+        let free = self.owners[self.taken..].get_mut(..tickets);
+        let (Ok(rate), Some(free)) = (i16::try_from(rate), free) else { return chance };
+        free.fill(rate);
+        self.taken += tickets;
+        left
     }
 
-    /// Of one rate, and what is left of its chance.
-    pub fn of(rate: u32, chance: f64) -> (Self, f64) {
-        let mut list = Self::default();
-        let left = list.enter(rate, chance);
-        (list, left)
-    }
-
-    /// Of up to `count` rates, and what is left of all chances, which start at the rate `first`.
-    pub fn of_likeliest(count: usize, first: u32, chances: &[f64]) -> (Self, Vec<f64>) {
-        let (mut list, mut left) = (Self::default(), chances.to_vec());
-        for _ in 0..count {
-            let likeliest = left.iter_mut().zip(first..).max_by(|a, b| a.0.total_cmp(b.0));
-            if let Some((chance, rate)) = likeliest {
-                *chance = list.enter(rate, *chance);
-            }
-        }
-        (list, left)
+    /// Takes back all but the first `count` tickets.
+    pub fn truncate(&mut self, count: usize) {
+        self.owners[count..self.taken].fill(UNLISTED as i16);
+        self.taken = count;
     }
 
     #[inline(always)]
-    pub fn rate(&self, ticket: i32) -> Option<u32> {
-        let passed = self.ends.iter().filter(|&&end| end <= ticket).count();
-        self.rates.get(passed).copied()
-    }
-
-    /// The same for several tickets. The rate of one that is not listed means nothing.
-    #[inline(always)]
-    pub fn rates(&self, tickets: Lanes<i32>) -> Lanes<u32> {
-        let mut rates = [self.rates[0]; LANES];
-        for (&start, &rate) in self.ends.iter().zip(&self.rates[1..]) {
-            rates = lanes(|lane| if tickets[lane] < start { rates[lane] } else { rate });
-        }
-        rates
-    }
-
-    #[inline(always)]
-    pub fn lacks(&self, ticket: i32) -> bool {
-        ticket >= self.ends[LANES - 1]
-    }
-
-    /// Each listed rate, and how many of these tickets are its own.
-    #[inline(always)]
-    pub fn tally(&self, tickets: &[i32]) -> impl Iterator<Item = (u32, u32)> {
-        let mut below = [0; LANES];
-        for &ticket in tickets {
-            below = lanes(|slot| below[slot] + u32::from(ticket < self.ends[slot]));
-        }
-        let own = lanes(|slot| below[slot] - if slot == 0 { 0 } else { below[slot - 1] });
-        self.rates.into_iter().zip(own).take(self.length)
+    pub fn rate(&self, ticket: usize) -> i32 {
+        self.owners[ticket].into()
     }
 }

@@ -31,7 +31,7 @@ use crate::run::outcome::{Improvement, Outcome, Recorded};
 use crate::run::trace::Trace;
 use crate::sampling::bits;
 use crate::sampling::random::{Generator, Stream};
-use crate::sampling::shortlist::ticket;
+use crate::sampling::shortlist::TICKETS;
 
 #[derive(Clone, Copy)]
 pub struct Settings {
@@ -176,7 +176,7 @@ impl<'a, P: Skip> Simulation<'a, P> {
         for made in 1..=count {
             let word = self.generator.next_u64();
             let mut stream = Stream::new(word);
-            let rate = self.policy.propose(ticket(word as u32), &mut stream);
+            let rate = self.policy.propose(word as usize % TICKETS, &mut stream);
             let offspring = Offspring { ln_factorials, level, rate: rate as usize };
             match self
                 .position

@@ -46,7 +46,7 @@ impl Cursor {
     #[inline(always)]
     pub fn begin(&self, policy: &impl Policy, mutation: &mut Mutation) {
         let (block, index) = (&self.block, self.index());
-        let rate = policy.propose(block.tickets[index], &mut block.rate_stream(index));
+        let rate = policy.propose(block.ticket(index), &mut block.rate_stream(index));
         mutation.begin(rate, block.draws(index));
     }
 

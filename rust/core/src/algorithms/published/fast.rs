@@ -10,7 +10,6 @@ use crate::sampling::alias::{AliasTable, TAIL};
 use crate::sampling::combinatorics::{binomial_distribution, ln_factorial, power_law, sum_falling};
 use crate::sampling::random::Stream;
 use crate::sampling::shortlist::Shortlist;
-use crate::sampling::vectors::LANES;
 
 /// Up to this strength, both stages of the draw are folded into one table.
 const FOLDED_STRENGTHS: usize = 256;
@@ -42,7 +41,7 @@ impl Fast {
             rates.resize(rates.len().max(chances.len()), 0.0);
             rates.iter_mut().zip(chances).for_each(|(sum, chance)| *sum += weight * chance);
         }
-        let (shortlist, rates) = Shortlist::of_likeliest(LANES, 0, &rates);
+        let (shortlist, rates) = Shortlist::new(0, &rates);
         let folded = AliasTable::new((0..).zip(rates).chain([(TAIL, large.iter().sum())]));
         let large_strengths = AliasTable::new((small.len() as u32 + 1..).zip(large.to_vec()));
         let known_chances = Mutex::default();
@@ -90,8 +89,8 @@ impl Tables {
 
 impl Policy for Fast {
     #[inline(always)]
-    fn shortlist(&self) -> &Shortlist {
-        &self.0.shortlist
+    fn propose_listed(&self, ticket: usize) -> i32 {
+        self.0.shortlist.rate(ticket)
     }
 
     #[inline(always)]

@@ -7,13 +7,12 @@ use crate::sampling::alias::RateTable;
 use crate::sampling::combinatorics::binomial_distribution;
 use crate::sampling::random::Stream;
 use crate::sampling::shortlist::Shortlist;
-use crate::sampling::vectors::LANES;
 
 #[derive(Clone)]
 pub struct Fixed {
     /// Indexed by rate, from 0.
     chances: Arc<Vec<f64>>,
-    shortlist: Shortlist,
+    shortlist: Arc<Shortlist>,
     table: Arc<RateTable>,
 }
 
@@ -37,15 +36,19 @@ impl Fixed {
     }
 
     fn new(chances: Vec<f64>) -> Self {
-        let (shortlist, left) = Shortlist::of_likeliest(LANES, 0, &chances);
-        Self { shortlist, table: Arc::new(RateTable::new(0, &left)), chances: Arc::new(chances) }
+        let (shortlist, left) = Shortlist::new(0, &chances);
+        Self {
+            shortlist: Arc::new(shortlist),
+            table: Arc::new(RateTable::new(0, &left)),
+            chances: Arc::new(chances),
+        }
     }
 }
 
 impl Policy for Fixed {
     #[inline(always)]
-    fn shortlist(&self) -> &Shortlist {
-        &self.shortlist
+    fn propose_listed(&self, ticket: usize) -> i32 {
+        self.shortlist.rate(ticket)
     }
 
     #[inline(always)]

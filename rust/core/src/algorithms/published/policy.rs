@@ -2,7 +2,7 @@
 
 use crate::algorithms::damage::StateError;
 use crate::sampling::random::Stream;
-use crate::sampling::shortlist::Shortlist;
+use crate::sampling::shortlist::UNLISTED;
 
 /// Decides how many bits to flip, and learns from the outcome.
 ///
@@ -11,13 +11,17 @@ use crate::sampling::shortlist::Shortlist;
 pub trait Policy: Clone {
     /// The number of bits to flip next. `stream` has more randomness if the ticket is not enough.
     #[inline(always)]
-    fn propose(&self, ticket: i32, stream: &mut Stream) -> u32 {
-        self.shortlist().rate(ticket).unwrap_or_else(|| self.propose_unlisted(stream))
+    fn propose(&self, ticket: usize, stream: &mut Stream) -> u32 {
+        match self.propose_listed(ticket) {
+            UNLISTED => self.propose_unlisted(stream),
+            rate => rate as u32,
+        }
     }
 
-    fn shortlist(&self) -> &Shortlist;
+    /// The rate that owns this ticket, or [`UNLISTED`].
+    fn propose_listed(&self, ticket: usize) -> i32;
 
-    /// Draws a rate by the chances that the shortlist has left.
+    /// Draws a rate by the chances that the tickets have left.
     fn propose_unlisted(&self, stream: &mut Stream) -> u32;
 
     fn may_propose_zero(&self) -> bool {
@@ -41,8 +45,8 @@ pub trait Policy: Clone {
         u64::MAX
     }
 
-    /// Counts some of those at once.
-    fn fail_times(&mut self, _rate: u32, _count: u32) {}
+    /// Counts some of those, which had these rates.
+    fn fail_all(&mut self, _rates: &[i32]) {}
 
     /// Changes the distribution of the rates after the failure of `rate` reached a bound.
     fn adapt(&mut self, _rate: u32) {}

@@ -10,15 +10,13 @@ use crate::algorithms::damage::{StateError, require};
 use crate::sampling::alias::RateTable;
 use crate::sampling::combinatorics::{ScaledBinomials, power_law, precise_sum};
 use crate::sampling::random::{Stream, threshold};
-use crate::sampling::shortlist::Shortlist;
+use crate::sampling::shortlist::{UNLISTED, in_tickets};
 
 #[derive(Clone)]
 pub struct SdFea {
     tables: Arc<Tables>,
     /// r.
     radius: u32,
-    /// It has the radius alone.
-    shortlist: Shortlist,
     /// u.
     pub(crate) failures: f64,
     /// The radius grows once the failures exceed this.
@@ -28,6 +26,7 @@ pub struct SdFea {
 struct Tables {
     n: u32,
     gamma: f64,
+    radius_tickets: usize,
     deviate_below: u64,
     /// The power law on 1..=n; a deviation that is too large is drawn again.
     weights: Vec<f64>,
@@ -39,22 +38,17 @@ struct Tables {
 impl SdFea {
     pub fn new(n: usize, beta: f64, gamma: f64, ln_r: f64) -> Self {
         let weights = power_law(n, beta, 1.0);
-        let (shortlist, left) = Shortlist::of(1, 1.0 - gamma);
+        let (radius_tickets, left) = in_tickets(1.0 - gamma);
         let tables = Tables {
             n: n as u32,
             gamma,
+            radius_tickets,
             deviate_below: threshold(gamma / (gamma + left)),
             deviations: RateTable::new(1, &weights),
             weights,
             thresholds: ScaledBinomials::new(n, ln_r / (1.0 - gamma)),
         };
-        Self {
-            limit: tables.thresholds.get(1),
-            tables: Arc::new(tables),
-            radius: 1,
-            shortlist,
-            failures: 0.0,
-        }
+        Self { limit: tables.thresholds.get(1), tables: Arc::new(tables), radius: 1, failures: 0.0 }
     }
 
     /// Pairs of a rate and a chance; a rate may occur twice.
@@ -73,7 +67,6 @@ impl SdFea {
 
     fn begin(&mut self, radius: u32) {
         self.radius = radius.min(self.tables.n / 2).max(1);
-        (self.shortlist, _) = Shortlist::of(self.radius, 1.0 - self.tables.gamma);
         self.failures = 0.0;
         self.limit = self.tables.thresholds.get(self.radius);
     }
@@ -91,8 +84,8 @@ impl SdFea {
 
 impl Policy for SdFea {
     #[inline(always)]
-    fn shortlist(&self) -> &Shortlist {
-        &self.shortlist
+    fn propose_listed(&self, ticket: usize) -> i32 {
+        if ticket < self.tables.radius_tickets { self.radius as i32 } else { UNLISTED }
     }
 
     #[inline(always)]
@@ -135,8 +128,8 @@ impl Policy for SdFea {
     }
 
     #[inline(always)]
-    fn fail_times(&mut self, _rate: u32, count: u32) {
-        self.failures += f64::from(count);
+    fn fail_all(&mut self, rates: &[i32]) {
+        self.failures += rates.len() as f64;
     }
 
     fn adapt(&mut self, _rate: u32) {

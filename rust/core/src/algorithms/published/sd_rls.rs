@@ -9,7 +9,6 @@ use super::policy::Policy;
 use crate::algorithms::damage::{StateError, finite, require};
 use crate::sampling::combinatorics::ScaledBinomials;
 use crate::sampling::random::Stream;
-use crate::sampling::shortlist::Shortlist;
 
 #[derive(Clone)]
 pub struct SdRls {
@@ -21,7 +20,6 @@ pub struct SdRls {
     radius: u32,
     /// s, the number of bits to flip.
     pub(crate) strength: u32,
-    shortlist: Shortlist,
     /// u.
     pub(crate) failures: f64,
     /// B, which caps the time spent below the remembered radius.
@@ -34,23 +32,11 @@ impl SdRls {
     pub fn new(n: usize, ln_r: f64, memory: bool) -> Self {
         let thresholds = Arc::new(ScaledBinomials::new(n, ln_r));
         let (n, limit, allowance) = (n as u32, thresholds.get(1), f64::INFINITY);
-        let (shortlist, _) = Shortlist::of(1, 1.0);
-        Self {
-            n,
-            memory,
-            thresholds,
-            radius: 1,
-            strength: 1,
-            shortlist,
-            failures: 0.0,
-            allowance,
-            limit,
-        }
+        Self { n, memory, thresholds, radius: 1, strength: 1, failures: 0.0, allowance, limit }
     }
 
     fn begin(&mut self, strength: u32) {
         self.strength = strength;
-        (self.shortlist, _) = Shortlist::of(strength, 1.0);
         self.failures = 0.0;
         self.limit = self.thresholds.get(strength).min(self.allowance);
     }
@@ -58,8 +44,8 @@ impl SdRls {
 
 impl Policy for SdRls {
     #[inline(always)]
-    fn shortlist(&self) -> &Shortlist {
-        &self.shortlist
+    fn propose_listed(&self, _ticket: usize) -> i32 {
+        self.strength as i32
     }
 
     #[inline(always)]
@@ -91,8 +77,8 @@ impl Policy for SdRls {
     }
 
     #[inline(always)]
-    fn fail_times(&mut self, _rate: u32, count: u32) {
-        self.failures += f64::from(count);
+    fn fail_all(&mut self, rates: &[i32]) {
+        self.failures += rates.len() as f64;
     }
 
     fn adapt(&mut self, _rate: u32) {

@@ -10,8 +10,16 @@ use super::elitist::{Selected, select};
 use super::policy::Policy;
 use crate::problems::objective::Judge;
 use crate::sampling::block::{BLOCK, Block};
+use crate::sampling::glimpses::Glimpses;
 use crate::sampling::mutation::Mutation;
-use crate::sampling::vectors::{LANES, lanes, mask, members, vectorized};
+use crate::sampling::shortlist::UNLISTED;
+use crate::sampling::vectors::{LANES, members, with_vectors};
+
+/// The draws of a second glimpse, which pays if it fills so many lanes.
+const LONG_GLIMPSE: usize = 7;
+const FEWEST_LANES: u32 = 4;
+
+type Rates = [i32; BLOCK];
 
 /// Makes up to `count` iterations, no more than the policy's spare failures. It ends after an
 /// improvement, whose rate it returns and has yet to tell.
@@ -25,32 +33,40 @@ pub fn skim<P: Policy, J: Judge>(
     count: u64,
 ) -> Result<Option<u32>, J::Error> {
     let (end, mut reach) = (cursor.place.steps + count, LANES);
-    let mut rates = Rates { all: [0; BLOCK], unlisted: 0 };
+    static KN: std::sync::LazyLock<[usize; 2]> = std::sync::LazyLock::new(|| {
+        [("deep", 64), ("tie", 8)].map(|(k, d)| std::env::var(k).map_or(d, |v| v.parse().unwrap()))
+    });
+    let knobs = *KN;
+    let mut rates = [0; BLOCK];
     while cursor.place.steps < end {
         let (block, first) = (&cursor.block, cursor.index());
         let last = first + (end - cursor.place.steps).min((BLOCK - first) as u64) as usize;
-        rates.draw(policy, block, first..last);
+        draw_rates(policy, block, &mut rates);
         let (mut next, mut outcome) = (first, Ok(None));
         'block: while next < last {
             let seen = next..last.min(next - next % LANES + reach);
             (next, reach) = (seen.end, BLOCK.min(2 * reach));
-            for index in members(hopeful(judge, x, block, &rates, seen)) {
-                mutation.begin(rates.all[index], block.draws(index));
+            let mut candidates = hopeful(judge, x, block, &rates, seen);
+            if reach >= knobs[0] {
+                candidates = still_hopeful(judge, x, block, &rates, candidates);
+            }
+            for index in members(candidates) {
+                mutation.begin(rates[index] as u32, block.draws(index));
                 outcome = match select(judge, x, mutation, policy.accepts_ties()) {
                     Ok(Selected::Parent) => continue,
                     Ok(Selected::Tie) => {
                         // The later glimpses were of another string, and more ties may follow.
-                        (next, reach) = (index + 1, LANES);
+                        (next, reach) = (index + 1, knobs[1]);
                         break;
                     }
-                    Ok(Selected::Improvement) => Ok(Some(rates.all[index])),
+                    Ok(Selected::Improvement) => Ok(Some(rates[index] as u32)),
                     Err(error) => Err(error),
                 };
                 next = index;
                 break 'block;
             }
         }
-        rates.count_failures(policy, block, first..next);
+        policy.fail_all(&rates[first..next]);
         cursor.advance(next - first + usize::from(matches!(outcome, Ok(Some(_)))));
         if !matches!(outcome, Ok(None)) {
             return outcome;
@@ -65,7 +81,7 @@ fn set_of(iterations: &Range<usize>) -> u64 {
     u64::MAX >> (BLOCK - iterations.len()) << iterations.start
 }
 
-/// Those of these iterations whose offspring may be kept.
+/// Those of these iterations whose offspring may be kept, judged by their first two draws.
 #[inline(always)]
 fn hopeful(
     judge: &impl Judge,
@@ -74,64 +90,59 @@ fn hopeful(
     rates: &Rates,
     among: Range<usize>,
 ) -> u64 {
-    vectorized(
+    with_vectors(
         #[inline(always)]
-        || {
+        |cpu| {
             let mut hopeless = 0;
             for group in among.start / LANES..among.end.div_ceil(LANES) {
-                let verdicts = judge.are_hopeless(x, &block.glimpses(group, &rates.all));
-                hopeless |= u64::from(mask(verdicts)) << (LANES * group);
+                let of_group = |all: &[i32; BLOCK]| all.as_chunks().0[group];
+                let draws = [of_group(&block.positions[0]), of_group(&block.positions[1])];
+                let glimpses = Glimpses::new(cpu, of_group(rates), &draws);
+                hopeless |= judge.hopeless(x, &glimpses) << (LANES * group);
             }
             !hopeless & set_of(&among)
         },
     )
 }
 
-/// Of a block's iterations.
-struct Rates {
-    all: [u32; BLOCK],
-    /// The set of those whose ticket is not on the shortlist.
-    unlisted: u64,
+/// The same for a set of iterations, by more draws.
+#[inline(always)]
+fn still_hopeful(judge: &impl Judge, x: &[bool], block: &Block, rates: &Rates, among: u64) -> u64 {
+    let (mut unseen, mut hopeful) = (among, among);
+    while unseen.count_ones() >= FEWEST_LANES {
+        let (mut indices, mut own_rates, mut draws) =
+            ([0; LANES], [0; LANES], [[0; LANES]; LONG_GLIMPSE]);
+        for (lane, index) in (0..LANES).zip(members(unseen)) {
+            let mut own = block.draws(index);
+            (indices[lane], own_rates[lane]) = (1u64 << index, rates[index]);
+            draws.iter_mut().for_each(|draw| draw[lane] = own.next(x.len()) as i32);
+            unseen &= unseen - 1;
+        }
+        let hopeless = with_vectors(
+            #[inline(always)]
+            |cpu| judge.hopeless(x, &Glimpses::new(cpu, own_rates, &draws)),
+        );
+        (0..LANES).for_each(|lane| hopeful &= !(indices[lane] * (hopeless >> lane & 1)));
+    }
+    hopeful
 }
 
-impl Rates {
-    /// Only the rates of these iterations mean anything afterwards.
-    #[inline(never)]
-    fn draw(&mut self, policy: &impl Policy, block: &Block, iterations: Range<usize>) {
-        vectorized(
-            #[inline(always)]
-            || {
-                let (shortlist, mut unlisted) = (*policy.shortlist(), 0);
-                let groups = self.all.as_chunks_mut().0.iter_mut().zip(block.tickets.as_chunks().0);
-                for (group, (rates, &tickets)) in groups.enumerate() {
-                    *rates = shortlist.rates(tickets);
-                    let lacking = mask(lanes(|lane| shortlist.lacks(tickets[lane])));
-                    unlisted |= u64::from(lacking) << (LANES * group);
-                }
-                self.unlisted = unlisted & set_of(&iterations);
-                for index in members(self.unlisted) {
-                    self.all[index] = policy.propose_unlisted(&mut block.rate_stream(index));
-                }
-            },
-        )
+#[inline(never)]
+fn draw_rates(policy: &impl Policy, block: &Block, rates: &mut Rates) {
+    for (index, rate) in rates.iter_mut().enumerate() {
+        *rate = policy.propose_listed(block.ticket(index));
     }
-
-    #[inline(never)]
-    fn count_failures(&self, policy: &mut impl Policy, block: &Block, iterations: Range<usize>) {
-        if iterations.is_empty() {
-            return;
-        }
-        vectorized(
-            #[inline(always)]
-            || {
-                for index in members(self.unlisted & set_of(&iterations)) {
-                    policy.fail_times(self.all[index], 1);
-                }
-                let shortlist = *policy.shortlist();
-                for (rate, count) in shortlist.tally(&block.tickets[iterations]) {
-                    policy.fail_times(rate, count);
-                }
-            },
-        )
+    let unlisted = with_vectors(
+        #[inline(always)]
+        |cpu| {
+            let mut unlisted = 0;
+            for (group, &rates) in rates.as_chunks().0.iter().enumerate() {
+                unlisted |= cpu.vector(rates).equals(UNLISTED).negatives() << (LANES * group);
+            }
+            unlisted
+        },
+    );
+    for index in members(unlisted) {
+        rates[index] = policy.propose_unlisted(&mut block.rate_stream(index)) as i32;
     }
 }

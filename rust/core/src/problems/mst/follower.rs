@@ -9,9 +9,8 @@ use super::rooted_tree::RootedTree;
 use super::{Cost, Mst};
 use crate::problems::builtin::Follower;
 use crate::problems::score::Score;
-use crate::sampling::block::Glimpses;
+use crate::sampling::glimpses::Glimpses;
 use crate::sampling::mutation::Mutation;
-use crate::sampling::vectors::{Lanes, lanes};
 
 pub struct Subgraph {
     graph: Arc<Mst>,
@@ -93,13 +92,14 @@ impl Follower for Subgraph {
         true
     }
 
+    /// `rules_out` for each lane.
     #[inline(always)]
-    fn are_hopeless(&self, x: &[bool], glimpses: &Glimpses) -> Lanes<bool> {
-        let (shown, removed) = (glimpses.sum(|_| 1), glimpses.sum(|edge| x[edge].into()));
-        lanes(|lane| {
-            let added = shown[lane] - removed[lane];
-            self.rules_out(glimpses.rates[lane], added as u32, removed[lane] as u32)
-        })
+    fn hopeless(&self, x: &[bool], glimpses: &Glimpses) -> u64 {
+        let (rates, (shown, removed)) = (glimpses.rates, glimpses.sum(|edge| x[edge].into()));
+        let added = shown - removed;
+        let grows = (rates - added - added) & -i32::from(self.cost.components == 1);
+        let shrinks = (rates - removed - removed) | (rates & 1).equals(1);
+        (grows | (shrinks & -i32::from(self.is_tree()))).negatives()
     }
 
     fn judge(&mut self, x: &[bool], mutation: &mut Mutation) -> Ordering {

@@ -4,9 +4,6 @@ use crate::sampling::alias::RateTable;
 use crate::sampling::combinatorics::{ScaledBinomials, power_law, precise_sum};
 use crate::sampling::shortlist::Shortlist;
 
-/// The other places on the shortlist are for active rates.
-const LISTED_RATES: usize = 6;
-
 pub enum CountBounds {
     /// binom(n, r) ln R, the recommended choice.
     Standard(ScaledBinomials),
@@ -29,7 +26,7 @@ pub struct Bounds {
 
 impl Bounds {
     pub fn new(lower: Vec<f64>, counts: CountBounds) -> Self {
-        let (shortlist, left) = Shortlist::of_likeliest(LISTED_RATES, 1, &lower);
+        let (shortlist, left) = Shortlist::new(1, &lower);
         let (table, unlisted) = (RateTable::new(1, &left), precise_sum(&left));
         Self { slack: slack(&lower), lower, counts, shortlist, table, unlisted }
     }

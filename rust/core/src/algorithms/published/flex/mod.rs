@@ -15,7 +15,6 @@ use sampler::Sampler;
 use super::policy::Policy;
 use crate::algorithms::damage::StateError;
 use crate::sampling::random::Stream;
-use crate::sampling::shortlist::Shortlist;
 
 /// When the global bound G is computed.
 #[derive(Clone, Copy, PartialEq)]
@@ -53,8 +52,8 @@ pub struct Flex {
 impl Policy for Flex {
     /// Line 10, for the likeliest rates.
     #[inline(always)]
-    fn shortlist(&self) -> &Shortlist {
-        &self.sampler.shortlist
+    fn propose_listed(&self, ticket: usize) -> i32 {
+        self.sampler.shortlist.rate(ticket)
     }
 
     /// Line 10, for the others.
@@ -99,9 +98,10 @@ impl Policy for Flex {
     }
 
     #[inline(always)]
-    fn fail_times(&mut self, rate: u32, count: u32) {
-        self.stagnation += f64::from(count);
-        self.counters[rate as usize - 1].failures += f64::from(count);
+    fn fail_all(&mut self, rates: &[i32]) {
+        self.stagnation += rates.len() as f64;
+        let counters = &mut self.counters[..];
+        rates.iter().for_each(|&rate| counters[rate as usize - 1].failures += 1.0);
     }
 
     fn archive(&self) -> Vec<u32> {

@@ -9,7 +9,7 @@ use crate::sampling::shortlist::Shortlist;
 /// A frequency is a lower bound, which never changes, and for an active rate an excess.
 #[derive(Clone)]
 pub struct Sampler {
-    pub shortlist: Shortlist,
+    pub shortlist: Box<Shortlist>,
     /// What the shortlist has left of the lower bounds, and of the excesses.
     tables: [AliasTable; 2],
     /// A random word below this draws from the second table.
@@ -19,11 +19,11 @@ pub struct Sampler {
 impl Sampler {
     pub fn new(bounds: &Bounds) -> Self {
         let tables = [bounds.table.head.clone(), AliasTable::default()];
-        Self { shortlist: bounds.shortlist, tables, excess_threshold: 0 }
+        Self { shortlist: bounds.shortlist.clone().into(), tables, excess_threshold: 0 }
     }
 
     pub fn follow(&mut self, archive: &Archive, bounds: &Bounds) {
-        self.shortlist = bounds.shortlist;
+        self.shortlist.truncate(bounds.shortlist.taken);
         let mut unlisted = 0.0;
         self.tables[1].rebuild(archive.excess(bounds).map(|(rate, excess)| {
             let left = self.shortlist.enter(rate, excess);
