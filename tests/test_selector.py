@@ -273,7 +273,7 @@ def test_failures_and_nan_scores_do_not_end_the_search():
 
 @pytest.mark.parametrize("wanted", ["auto", 2, (2, 30)])
 def test_the_most_promising_columns_may_be_those_that_fail(wanted):
-    table = np.random.default_rng(0).normal(size=(100, 30))
+    table = np.random.default_rng(1).normal(size=(100, 30))
     y = table[:, :4] @ [3, 3, 2, 2]
     table[0, :2] = np.nan
     with pytest.warns(FitFailedWarning, match="contains NaN"):

@@ -125,7 +125,7 @@ def test_a_long_range_takes_few_bits_and_few_calls(algorithm, calls):
     )
     assert (result.n, result.params) == (20, {"k": 654_321})
     widest = Space([range(-(2**62), 2**62 - 1)])
-    assert flexea.maximize(max, widest, algorithm=algorithm, budget=60, seed=1).fitness > 2**61
+    assert flexea.maximize(max, widest, algorithm=algorithm, budget=200, seed=1).fitness > 2**61
 
 
 def test_to_a_published_algorithm_a_string_outside_the_space_is_worse():

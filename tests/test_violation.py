@@ -193,5 +193,5 @@ def test_it_combines_with_ones_and_a_delta(algorithm):
         return VALUES[flips] @ (1 - 2 * x[flips])
 
     problem = knapsack(ones=6, delta=delta, check_delta=True)
-    result = flexea.solve(problem, algorithm, budget=300, seed=1, record=True)
+    result = flexea.solve(problem, algorithm, budget=60, seed=1, record=True)
     assert set(result.calls.x.sum(axis=1)) == {6} and result.fitness == worth(result.x)

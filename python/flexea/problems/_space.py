@@ -63,7 +63,8 @@ class Space:
         return checks.unpacked_bits(self._encoded("params", params), self._n).astype(np.int64)
 
     def __repr__(self) -> str:
-        return f"<Space of {len(self._parts):,} parts in {self._n:,} bits>"
+        parts, bits = len(self._parts), self._n
+        return f"<Space of {parts:,} part{'s' * (parts > 1)} in {bits:,} bit{'s' * (bits > 1)}>"
 
     def __getstate__(self) -> list[tuple[Any, ...]]:
         return [(p.name, tuple(p.outline), p.values, p.is_known) for p in self._parts]

@@ -18,7 +18,7 @@ use flexea_core::run::limits::{Limits, Pace};
 use flexea_core::run::loops::{NativeObjective, follow};
 use flexea_core::run::{Run, search::Search};
 use flexea_core::sampling::{bits, mutation::Mutation};
-use flexea_core::space::Ones;
+use flexea_core::space::Space;
 use proptest::collection::vec;
 use proptest::prelude::*;
 
@@ -45,7 +45,7 @@ impl Follower for Plain {
 }
 
 fn assert_same_runs(problem: Instance, seed: u64) {
-    let (n, ones) = (problem.n(), Ones::any(problem.n()));
+    let (n, space) = (problem.n(), Space::any(problem.n()));
     let pace = Pace { slice: Duration::MAX, pause_on_improvement: false, evaluate: true };
     for algorithm in [
         Algorithm::Published(Published::Flex(default_flex(n))),
@@ -54,11 +54,12 @@ fn assert_same_runs(problem: Instance, seed: u64) {
         Algorithm::Published(Published::SdRls(SdRls::new(n, 0.5, true))),
         Algorithm::Iterated,
     ] {
-        let search = Search::new(algorithm, ones, seed, None);
+        let search = Search::new(algorithm, &space, false, seed, None);
         let plain = Plain { problem: problem.clone(), current: problem.score(search.x()) };
-        let mut plain: Run<NativeObjective> = Run::new(search.clone(), Box::new(plain), ones);
-        let mut fast = Run::new(search.clone(), follow(&problem, search.x()), ones);
-        for budget in 1..1500 {
+        let mut plain: Run<NativeObjective> =
+            Run::new(search.clone(), Box::new(plain), space.clone());
+        let mut fast = Run::new(search.clone(), follow(&problem, search.x()), space.clone());
+        for budget in (1..500).chain((500..2500).step_by(333)) {
             let limits = Limits { budget, ..Limits::default() };
             assert_eq!(fast.advance(&limits, pace), plain.advance(&limits, pace));
             assert_eq!(fast.search.x(), plain.search.x());

@@ -15,8 +15,8 @@ fn assert_draws_as_stated(n: usize, policy: &impl Chances) -> Vec<f64> {
     let mut chances: Vec<f64> = (0..=n as u32).map(|rate| policy.steady_chance(rate)).collect();
     policy.varying_chances().for_each(|(rate, chance)| chances[rate as usize] += chance);
     let mut counts = vec![0; n + 1];
-    for (word, mut stream) in iterations(DRAWS) {
-        counts[policy.propose(word, &mut stream) as usize] += 1;
+    for mut iteration in iterations(n, DRAWS) {
+        counts[iteration.rate(policy) as usize] += 1;
     }
     assert_fits(&counts, &chances);
     chances
@@ -24,10 +24,16 @@ fn assert_draws_as_stated(n: usize, policy: &impl Chances) -> Vec<f64> {
 
 #[test]
 fn flex_draws_its_frequencies() {
-    for (n, active) in [(1, vec![]), (10, vec![3, 10]), (5000, vec![2, 3, 4, 40, 1023, 1024, 5000])]
-    {
+    for (n, active) in [
+        (1, vec![]),
+        (10, vec![3, 10]),
+        (5000, vec![2, 3, 4, 40, 1023, 1024, 5000]),
+        (40_000, vec![2, 32_767, 32_768]),
+    ] {
         let mut flex = default_flex(n);
         active.into_iter().for_each(|rate| flex.succeed(rate));
+        // A rate that leaves the archive gives back its tickets.
+        flex.adapt(1);
         let chances = assert_draws_as_stated(n, &flex);
         for (chance, frequency) in chances[1..].iter().zip(flex.frequencies()) {
             assert!((chance - frequency).abs() < 1e-15);
@@ -63,8 +69,8 @@ fn the_rivals_draw_as_stated() {
 fn the_positions_do_not_depend_on_the_rate_draw() {
     let (n, flex) = (6, default_flex(6));
     let (mut mutation, mut counts) = (Mutation::new(n), vec![0; 1 << n]);
-    for (word, mut stream) in iterations(DRAWS) {
-        mutation.begin(flex.propose(word, &mut stream), stream);
+    for mut iteration in iterations(n, DRAWS) {
+        mutation.begin(iteration.rate(&flex), iteration.draws);
         counts[mutation.all().iter().map(|position| 1 << position).sum::<usize>()] += 1;
     }
     let (frequencies, subsets) = (flex.frequencies(), ScaledBinomials::new(n, 1.0));

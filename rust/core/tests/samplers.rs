@@ -84,7 +84,7 @@ fn offspring_levels() {
             for next in offspring.range().step_by(2) {
                 chances[place(next)] += offspring.chance(next);
             }
-            for (_, mut stream) in iterations(DRAWS) {
+            for mut stream in iterations(1, DRAWS).map(|iteration| iteration.rate_stream) {
                 counts[offspring.draw(&mut stream, most_hits).map_or(n + 1, place)] += 1;
             }
             assert_fits(&counts, &chances);

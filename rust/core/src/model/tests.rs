@@ -1,10 +1,12 @@
 //! Each short cut against the textbook's formulas.
 
 use super::matrix::decay;
+use super::metric::{Curve, Metric, Term};
 use super::weights::Gradient;
 use super::{Process, Weights};
 use crate::sampling::bits;
 use crate::sampling::random::Stream;
+use crate::space::{Code, Space};
 
 struct Case {
     strings: Vec<Vec<u8>>,
@@ -12,17 +14,25 @@ struct Case {
     weights: Weights,
 }
 
-fn case(n: usize, size: usize) -> Case {
+fn case(space: &Space, size: usize) -> Case {
     let mut stream = Stream::new(1);
-    let mut string = || bits::pack(&(0..n).map(|_| stream.below(3) == 0).collect::<Vec<_>>());
-    let strings = (0..size).map(|_| string()).collect();
+    let strings = (0..size)
+        .map(|_| bits::pack(&space.draw_at(0.3 + 0.2 * stream.share(), &mut stream)))
+        .collect();
     let mut number = || stream.below(1000) as f64 / 100.0 - 4.0;
-    let mut weights = Weights::new(n);
+    let mut weights = Weights::new(space);
     for _ in 0..3 {
-        let positions = (0..n).map(|_| number()).collect();
-        weights.learn(&Gradient { positions, count: 5.0, noise: 5.0 });
+        let positions = (0..space.n).map(|_| number()).collect();
+        let terms = vec![5.0; weights.metric().terms.len()];
+        weights.learn(&Gradient { positions, terms, noise: 5.0 });
     }
     Case { strings, values: (0..size).map(|_| number()).collect(), weights }
+}
+
+/// A choice, two levels and a subset.
+fn mixed() -> Space {
+    use Code::{Count, Level};
+    Space::new([(Count, 4, 1, 1), (Level, 3, 0, 5), (Count, 9, 2, 6), (Level, 7, 0, 99)])
 }
 
 impl Case {
@@ -34,16 +44,27 @@ impl Case {
         process
     }
 
-    /// The weights of the positions, then that of the count, then the noise.
+    /// The weights of the positions, then those of the terms, then the noise.
     fn parameters(&self) -> Vec<f64> {
-        [self.weights.positions(), vec![self.weights.count(), self.weights.noise()]].concat()
+        let Metric { positions, terms, .. } = self.weights.metric();
+        let terms = terms.iter().map(|term| term.weight);
+        positions.into_iter().chain(terms).chain([self.weights.noise()]).collect()
     }
 
     fn correlations(&self, x: &[u8], parameters: &[f64]) -> Vec<f64> {
-        let ones = |x: &[u8]| bits::packed_ones(x).count() as f64;
+        let Metric { space, terms, .. } = self.weights.metric();
         let correlation = |y: &Vec<u8>| {
             let apart: f64 = bits::differences(x, y).iter().map(|&p| parameters[p as usize]).sum();
-            (-apart - parameters[parameters.len() - 2] * (ones(x) - ones(y)).powi(2)).exp()
+            let distance = |(term, weight): (&Term, &f64)| {
+                let gap = term.group.number(x).abs_diff(term.group.number(&y[..])) as f64;
+                let share = gap / term.group.most as f64;
+                match term.curve {
+                    Curve::Count => weight * gap * gap,
+                    Curve::Rough => weight * share,
+                    Curve::Smooth => weight / (1.0 + (0.7 / share).powi(2)),
+                }
+            };
+            (-apart - terms.iter().zip(&parameters[space.n..]).map(distance).sum::<f64>()).exp()
         };
         self.strings.iter().map(correlation).collect()
     }
@@ -89,12 +110,15 @@ fn assert_close(found: f64, expected: f64) {
 
 #[test]
 fn predictions_are_the_textbooks_whether_strings_are_built_in_or_pushed() {
-    for (n, size, built) in [(1, 3, 1), (13, 21, 21), (40, 37, 14), (300, 18, 15)] {
-        let case = case(n, size);
+    let plain = [(1, 3, 1), (13, 21, 21), (40, 37, 14), (300, 18, 15)];
+    let plain = plain.map(|(n, size, built)| (Space::any(n), size, built));
+    for (space, size, built) in plain.into_iter().chain([(mixed(), 30, 20)]) {
+        let (n, case) = (space.n, case(&space, size));
         let (process, parameters) = (case.process(built), case.parameters());
         let (mean, variance, coefficients, _) = case.fit(&parameters);
         let point = process.point(&case.strings[2]);
-        let moves: Vec<Vec<u32>> = (0..n as u32).map(|position| vec![position]).collect();
+        let (x, mut stream) = (bits::unpack(&point.x, n).unwrap(), Stream::new(2));
+        let moves: Vec<_> = (0..n as u32).map(|at| space.change(&x, at, &mut stream)).collect();
         let (predictions, means) = (point.predict(&moves), point.means_of_neighbours());
         for (i, flips) in moves.iter().enumerate() {
             let mut x = point.x.clone();
@@ -103,7 +127,10 @@ fn predictions_are_the_textbooks_whether_strings_are_built_in_or_pushed() {
             let explained = dot(&case.solve(&correlations, &parameters).0, &correlations);
             assert_close(predictions[i].mean, mean + dot(&correlations, &coefficients));
             assert_close(predictions[i].deviation, (variance * (1.0 - explained)).sqrt());
-            assert_close(means[i], predictions[i].mean);
+            assert_close(point.mean(flips), predictions[i].mean);
+            if *flips == [i as u32] && space.group(i as u32).code == Code::Count {
+                assert_close(means[i], predictions[i].mean);
+            }
         }
         let (own, fitted) = (point.predict(&[vec![]])[0], process.fitted(2));
         assert_close(fitted.mean, own.mean);
@@ -113,9 +140,9 @@ fn predictions_are_the_textbooks_whether_strings_are_built_in_or_pushed() {
 
 #[test]
 fn the_gradient_is_that_of_the_likelihood() {
-    let case = case(19, 26);
-    let Gradient { positions, count, noise } = case.process(15).gradient();
-    for (i, slope) in positions.into_iter().chain([count, noise]).enumerate() {
+    let case = case(&mixed(), 26);
+    let Gradient { positions, terms, noise } = case.process(15).gradient();
+    for (i, slope) in positions.into_iter().chain(terms).chain([noise]).enumerate() {
         let [below, above] = [-1e-5f64, 1e-5].map(|step| {
             let mut parameters = case.parameters();
             parameters[i] *= step.exp();
@@ -134,7 +161,7 @@ fn decay_is_the_exponential() {
 
 #[test]
 fn vector_instructions_change_no_bit() {
-    let case = case(70, 45);
+    let case = case(&Space::any(70), 45);
     let all_results = || {
         let process = case.process(40);
         let point = process.point(&case.strings[7]);

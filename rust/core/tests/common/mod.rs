@@ -2,7 +2,10 @@
 #![allow(dead_code)]
 
 use flexea_core::algorithms::published::flex::{Bounds, CountBounds, Flex, Reset};
+use flexea_core::algorithms::published::policy::Policy;
+use flexea_core::sampling::block::{BLOCK, Block};
 use flexea_core::sampling::combinatorics::ScaledBinomials;
+use flexea_core::sampling::mutation::Draws;
 use flexea_core::sampling::random::{Generator, Stream};
 use proptest::test_runner::{Config, RngSeed};
 use rand::{Rng, SeedableRng};
@@ -11,10 +14,30 @@ pub fn seeded(cases: u32) -> Config {
     Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
 }
 
-/// The first word and the stream of `count` iterations.
-pub fn iterations(count: usize) -> impl Iterator<Item = (u64, Stream)> {
+/// The randomness of one iteration.
+pub struct Iteration {
+    pub ticket: usize,
+    pub rate_stream: Stream,
+    pub draws: Draws,
+}
+
+impl Iteration {
+    pub fn rate(&mut self, policy: &impl Policy) -> u32 {
+        policy.propose(self.ticket, &mut self.rate_stream)
+    }
+}
+
+pub fn iterations(n: usize, count: usize) -> impl Iterator<Item = Iteration> {
     let mut generator = Generator::seed_from_u64(1);
-    (0..count).map(move |_| generator.next_u64()).map(|word| (word, Stream::new(word)))
+    let blocks = std::iter::repeat_with(move || Block::new(n, generator.next_u64()));
+    let of_block = |block: Block| {
+        (0..BLOCK).map(move |index| Iteration {
+            ticket: block.ticket(index),
+            rate_stream: block.rate_stream(index),
+            draws: block.draws(index),
+        })
+    };
+    blocks.flat_map(of_block).take(count)
 }
 
 pub fn default_flex(n: usize) -> Flex {

@@ -5,6 +5,7 @@ use serde_json::Value;
 
 use super::{Iterated, Walk};
 use crate::sampling::random::Stream;
+use crate::space::Space;
 
 #[derive(Clone)]
 struct Bits {
@@ -40,7 +41,8 @@ struct Run {
 impl Run {
     fn new(n: usize, ones: (usize, usize), seed: u64) -> Self {
         let x: Vec<bool> = (0..n).map(|i| i < ones.0.midpoint(ones.1)).collect();
-        Self { search: Iterated::new(&x, ones, seed), bits: Bits { x, offspring: None } }
+        let space = Space::ones(n, ones.0, ones.1);
+        Self { search: Iterated::new(&x, &space, false, seed), bits: Bits { x, offspring: None } }
     }
 
     /// Returns the string that was evaluated.
@@ -94,7 +96,7 @@ fn neither_saving_nor_the_floor_changes_the_path() {
         for _ in 0..4000 {
             let json = serde_json::to_string(&saved.search).unwrap();
             saved.search = serde_json::from_str(&json).unwrap();
-            assert!(saved.search.check(&saved.bits.x, ones));
+            assert!(saved.search.check(&saved.bits.x, &Space::ones(40, ones.0, ones.1), false));
             let floor = saved.search.floor().copied();
             let x = saved.step(|x| rugged(x).filter(|&value| Some(value) >= floor));
             assert_eq!(x, plain.step(rugged));
@@ -130,7 +132,7 @@ fn a_damaged_state_is_refused_or_harmless() {
             damage(&mut json, &mut stream);
             let Ok(search) = serde_json::from_value(json) else { continue };
             let mut damaged = Run { search, bits: run.bits.clone() };
-            if damaged.search.check(&damaged.bits.x, ones) {
+            if damaged.search.check(&damaged.bits.x, &Space::ones(24, ones.0, ones.1), false) {
                 (0..200).for_each(|_| drop(damaged.step(rugged)));
             }
         }
