@@ -1,4 +1,4 @@
-"""The public interface as lines of text. tests/samples/interface-1.txt holds the released one."""
+"""The public interface as lines of text. tests/samples/interface-*.txt hold the released ones."""
 
 import argparse
 import contextlib

@@ -1,4 +1,4 @@
-"""One object of each kind that users pickle. tests/samples/pickles-1 holds them as released."""
+"""One object of each kind that users pickle. tests/samples/pickles-* hold them as released."""
 
 import math
 
@@ -74,6 +74,48 @@ def results():
     return flexea.experiment(problems.Jump(9, 2), [flexea.FlexEA(), flexea.RLS()], **EXPERIMENT)
 
 
+def space():
+    return flexea.Space(
+        {
+            "solver": ["cg", None, ("direct", 2)],
+            "levels": range(1, 9),
+            "block": flexea.Ordered([16, 64, 256]),
+            "passes": flexea.Subset(["a", "b", "c", "d"], size=(0, 3)),
+        }
+    )
+
+
+def worth(params):
+    return params["levels"] * params["block"] + len(params["passes"]) + (params["solver"] is None)
+
+
+def excess(params):
+    return params["levels"] + len(params["passes"]) - 7
+
+
+def ruled():
+    return flexea.Problem(worth, space(), violation=excess)
+
+
+def in_a_space(algorithm):
+    optimizer = flexea.Optimizer(ruled(), algorithm, seed=1, record=True)
+    optimizer.run(budget=30)
+    return optimizer
+
+
+def contents(item):
+    """What a run has found. A later release makes other runs, so pickles-*/contents.json has it."""
+    if isinstance(item, flexea.Optimizer):
+        return contents(item.result)
+    if isinstance(item, flexea.Result):
+        names = "problem algorithm fitness evaluations found_at stop_reason seed history archive"
+        shown = [getattr(item, name) for name in names.split()]
+        return repr([*shown, item.archive_trace, item.x.tolist()])
+    if isinstance(item, list | flexea.Results):
+        return [contents(each) for each in item]
+    return repr(item)
+
+
 EXPERIMENT = {"runs": 3, "budget": 200, "seed": 1}
 MAKERS = {
     "algorithms": algorithms,
@@ -99,4 +141,11 @@ MAKERS = {
         flexea.plot.fitness,
     ],
     "ioh-algorithm": lambda: flexea.IOHAlgorithm(flexea.RLS(), budget=9, seed=1),
+}
+LATER_MAKERS = {
+    "algorithms": lambda: [flexea.GuidedFlexEA(), flexea.IteratedFlexEA()],
+    "parts": lambda: [flexea.Ordered([1, 2]), flexea.Subset(["a", "b"], size=1)],
+    "problem": ruled,
+    "optimizers": lambda: [in_a_space(flexea.GuidedFlexEA()), in_a_space(flexea.IteratedFlexEA())],
+    "result": lambda: in_a_space(flexea.GuidedFlexEA()).result,
 }

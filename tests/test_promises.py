@@ -1,5 +1,6 @@
 """What was released stays: its names, parameters and flags, and what users pickled with it."""
 
+import json
 import pickle
 import re
 
@@ -7,30 +8,47 @@ import pytest
 
 import flexea
 from interface import interface
-from pickled import MAKERS
+from pickled import LATER_MAKERS, MAKERS, contents, worth
 from support import SAMPLES
 
 
-def released(name):
-    return pickle.loads((SAMPLES / "pickles-1" / f"{name}.pickle").read_bytes())
+def released(name, folder="pickles-1"):
+    return pickle.loads((SAMPLES / folder / f"{name}.pickle").read_bytes())
 
 
-def repickled(name):
-    return pickle.loads(pickle.dumps(released(name)))
+def repickled(name, folder="pickles-1"):
+    return pickle.loads(pickle.dumps(released(name, folder)))
+
+
+def stored_contents(name, folder="pickles-1"):
+    return json.loads((SAMPLES / folder / "contents.json").read_text())[name]
 
 
 each_age = pytest.mark.parametrize("load", [released, repickled])
 
 
-def test_no_released_name_parameter_or_flag_is_gone():
-    promised = (SAMPLES / "interface-1.txt").read_text().splitlines()
-    assert set(promised) - set(interface()) == set()
+@pytest.mark.parametrize("sample", ["interface-1.txt", "interface-2.txt"])
+def test_no_released_name_parameter_or_flag_is_gone(sample):
+    assert set((SAMPLES / sample).read_text().splitlines()) - set(interface()) == set()
 
 
 @each_age
-@pytest.mark.parametrize("name", ["algorithms", "result", "results", "others"])
-def test_pickled_values_are_equal_to_new_ones(name, load):
-    assert load(name) == MAKERS[name]()
+def test_pickled_values_are_equal_to_new_ones(load):
+    assert load("algorithms") == MAKERS["algorithms"]()
+    assert load("others")[2:] == MAKERS["others"]()[2:]
+    for name in ("algorithms", "parts"):
+        assert load(name, "pickles-2") == LATER_MAKERS[name]()
+
+
+@each_age
+def test_pickled_results_are_whole(load):
+    for name in ("result", "results"):
+        assert contents(load(name)) == stored_contents(name)
+    results = load("results")
+    assert load("others")[:2] == [results.summary(), results[0].history]
+    result = load("result", "pickles-2")
+    assert contents(result) == stored_contents("result", "pickles-2")
+    assert worth(result.params) == result.fitness == result.calls.to_pandas().fitness.max()
 
 
 @each_age
@@ -48,18 +66,28 @@ def test_pickled_problems_make_the_same_runs(name, load):
 
 @each_age
 def test_pickled_optimizers_go_on(load):
-    for old, new in zip(load("optimizers"), MAKERS["optimizers"](), strict=True):
-        assert old.result == new.result
-        assert old.run(budget=900) == new.run(budget=900)
-    old, new = load("asked"), MAKERS["asked"]()
-    for optimizer in (old, new):
-        optimizer.tell((-9, 0))
-    assert old.result == new.result and old.result.found_at == 6
+    for folder in ("pickles-1", "pickles-2"):
+        optimizers = load("optimizers", folder)
+        assert contents(optimizers) == stored_contents("optimizers", folder)
+        for optimizer in optimizers:
+            before = optimizer.result
+            after = optimizer.run(budget=before.evaluations + 40)
+            assert after.evaluations == before.evaluations + 40 or after.stop_reason == "optimum"
+            assert after.history[: len(before.history)] == before.history
+    optimizer = load("asked")
+    optimizer.tell((-9, 0))
+    assert contents(optimizer) == stored_contents("asked, and then told")
     assert repr(load("ioh-algorithm")) == "RLS()"
 
 
-@pytest.mark.parametrize("name", sorted(MAKERS))
-def test_new_pickles_name_only_public_paths(name):
-    content = pickle.dumps(MAKERS[name](), 0)
+@each_age
+def test_a_pickled_problem_keeps_its_space_and_rule(load):
+    old, new = load("problem", "pickles-2"), LATER_MAKERS["problem"]()
+    assert flexea.solve(old, budget=30, seed=1) == flexea.solve(new, budget=30, seed=1)
+
+
+@pytest.mark.parametrize("make", [*MAKERS.values(), *LATER_MAKERS.values()])
+def test_new_pickles_name_only_public_paths(make):
+    content = pickle.dumps(make(), 0)
     public = {b"flexea", b"flexea.problems", b"flexea.plot"}
     assert set(re.findall(rb"c(flexea[\w.]*)\n", content)) <= public

@@ -1,11 +1,15 @@
 """What FeatureSelector chooses, and how it fits into scikit-learn."""
 
+import contextlib
 import itertools
 import pickle
 import re
+import shutil
+import sqlite3
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 import joblib
 import numpy as np
@@ -30,7 +34,8 @@ from sklearn.svm import SVR
 from sklearn.utils.estimator_checks import check_estimator
 
 import flexea
-from flexea.sklearn import FeatureSelector, _validation
+from flexea.sklearn import FeatureSelector, _store, _validation
+from support import SAMPLES
 
 X = np.random.default_rng(0).normal(size=(60, 8))
 Y = 3 * X[:, 2] - 2 * X[:, 5] + 0.1 * np.random.default_rng(1).normal(size=60)
@@ -334,6 +339,15 @@ def test_a_checkpoint_serves_only_the_same_task(tmp_path):
         assert first.set_params(scoring=scoring).fit(FRAME, Y).best_score_ == score
     with pytest.raises(ValueError, match="random_state"):
         first.set_params(cv=KFold(2, shuffle=True)).fit(FRAME, Y)
+
+
+def test_version_1_of_a_checkpoint_opens(tmp_path):
+    """Its task is a hash of an estimator, which differs between releases of scikit-learn."""
+    path = Path(shutil.copy(SAMPLES / "selector-1.sqlite", tmp_path))
+    with contextlib.closing(sqlite3.connect(path)) as database:
+        (task,) = database.execute("SELECT task FROM seeds").fetchone()
+    stored = _store.Store(path, task, seed=0).get(np.isin(range(8), [2, 5]))
+    assert stored.splits == pytest.approx(cross_val_score(Ridge(), X[:, [2, 5]], Y))
 
 
 def test_the_clones_of_a_grid_search_share_a_checkpoint(tmp_path):

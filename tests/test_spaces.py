@@ -10,7 +10,9 @@ import numpy as np
 import pytest
 
 import flexea
+import pickled
 from flexea import GuidedFlexEA, IteratedFlexEA, Optimizer, Ordered, Problem, Space, Subset
+from support import SAMPLES
 
 own = pytest.mark.parametrize("algorithm", [IteratedFlexEA(), GuidedFlexEA()], ids=repr)
 PARTS = {
@@ -51,6 +53,11 @@ def test_the_function_gets_params_and_the_result_has_the_best(algorithm):
     assert result.params == BEST == SPACE.decode(result.x)
     assert np.array_equal(SPACE.encode(BEST), result.x)
     assert problem()(BEST) == problem()(result.x) == 0
+
+
+def test_a_changed_copy_of_a_problem_keeps_its_space():
+    assert dataclasses.replace(problem(), name="copy")(BEST) == problem()(BEST)
+    assert dataclasses.replace(problem(), fitness=sum, n=3)([1, 0, 1]) == 2
 
 
 def test_only_the_new_arguments_change_the_default_algorithm():
@@ -304,3 +311,18 @@ def test_an_experiment_returns_the_very_objects_and_stores_plain_ones(tmp_path):
     assert all(result.params["v"] is values[2] for result in results)
     loaded = flexea.Results.load(tmp_path)
     assert loaded == results and loaded[2].params == {"v": [math.inf]}
+
+
+@pytest.mark.parametrize("name", ["guided-space", "iterated-space"])
+def test_version_3_with_a_space_and_a_rule_opens(name):
+    path = SAMPLES / "checkpoints-3" / f"{name}.ckpt"
+    stored = Optimizer.load(path).result
+    assert (stored.evaluations, pickled.worth(stored.params)) == (30, stored.fitness)
+    calls = Optimizer.load(path, pickled.ruled()).run(budget=50).calls
+    assert len(calls) == 50 and (calls.x[:30] == stored.calls.x).all()
+    assert all(pickled.excess(pickled.space().decode(x)) <= 0 for x in calls.x)
+
+
+def test_version_3_of_an_experiment_with_a_space_opens():
+    results = flexea.Results.load(SAMPLES / "experiment-3-space")
+    assert [pickled.worth(each.params) - each.fitness for each in results] == [0, 0]

@@ -26,7 +26,9 @@ TRIALS = [
 if __name__ == "__main__":
     for calls, rivals in TRIALS:
         problems = [each for each in map(task, NAMES) if calls <= each.most_calls]
-        values = [[run(peer, each, [calls], SEED).values[0] for each in problems] for peer in rivals]
+        values = [
+            [run(peer, each, [calls], SEED).values[0] for each in problems] for peer in rivals
+        ]
         ranks = np.mean(rankdata(values, axis=0), axis=1)
         for peer, rank, reached in zip(rivals, ranks, values, strict=True):
             print(f"{peer.label()}, {calls} calls: mean rank {rank:.1f}, {reached}", flush=True)

@@ -89,7 +89,9 @@ def _pymoo(cost: Cost, parts: Sequence[Part], calls: int, seed: int) -> None:
         def _evaluate(self, points: Any, out: dict[str, Any], *_: Any, **__: Any) -> None:
             out["F"] = np.array([cost(np.array([x[name] for name in space], int)) for x in points])
 
-    mating = mixed.MixedVariableMating(eliminate_duplicates=mixed.MixedVariableDuplicateElimination())
+    mating = mixed.MixedVariableMating(
+        eliminate_duplicates=mixed.MixedVariableDuplicateElimination()
+    )
     for operators in (mating.crossover, mating.mutation):
         operators[Choice] = operators[variable.Choice]
     algorithm = mixed.MixedVariableGA(mating=mating)

@@ -33,7 +33,9 @@ def _levels(costs: Array) -> Case:
 
 
 def convex_levels(rng: Generator) -> Case:
-    return _levels(rng.integers(1, 100, (20, 1)) * (np.arange(6) - rng.integers(0, 6, (20, 1))) ** 2)
+    return _levels(
+        rng.integers(1, 100, (20, 1)) * (np.arange(6) - rng.integers(0, 6, (20, 1))) ** 2
+    )
 
 
 def random_levels(rng: Generator) -> Case:

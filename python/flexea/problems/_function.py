@@ -56,6 +56,8 @@ class Problem(BaseProblem):
     vectorized: bool = False
     noisy: bool = False
     violation: Callable[[Any], Any] | None = None
+    # A field, so that `dataclasses.replace` keeps it.
+    _space: Space | None = None
 
     def __post_init__(self) -> None:
         if self.name is not None and not isinstance(self.name, str):
@@ -72,7 +74,8 @@ class Problem(BaseProblem):
                 "a delta adds up exact changes, so noisy=True takes none; leave it out"
             )
         check_violation(self.violation)
-        n, space = size_and_space(self.n, self.ones)
+        is_copy = self._space is not None and self.n == self._space._n
+        n, space = size_and_space(self._space if is_copy else self.n, self.ones)
         functions = self.fitness, self.violation
         if space is not None and (self.delta or any(map(_compiled.is_compiled, functions))):
             raise ValueError("a delta or a compiled function takes bits, and so no Space")

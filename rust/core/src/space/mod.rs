@@ -18,7 +18,7 @@ use crate::sampling::bits::{self, Bits};
 use crate::sampling::mutation::Mutation;
 use crate::sampling::random::Stream;
 
-#[derive(Clone, Default)]
+#[derive(Clone, Default, Debug)]
 pub struct Space {
     pub n: usize,
     groups: Arc<[Group]>,
