@@ -72,3 +72,9 @@ def test_few_of_very_many_is_not_taken_for_exhausted(algorithm):
 def test_a_bad_limit_is_refused(message, call):
     with pytest.raises((TypeError, ValueError), match=message):
         call()
+
+
+@pytest.mark.parametrize("ones", [0, 4])
+def test_a_single_allowed_string_uses_up_the_budget_without_a_cache(ones):
+    options = {"algorithm": IteratedFlexEA(), "cache": False, "budget": 5000}
+    assert flexea.maximize(count_ones, 4, ones=ones, **options).evaluations == 5000

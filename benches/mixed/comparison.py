@@ -69,13 +69,14 @@ def report() -> str:
     theirs = _outcomes({key: run.values for key, run in kept.items()})
     jobs = product(our_values.MOST_CALLS, NAMES, range(our_values.RUNS))
     ours = _outcomes({(repr(a), name, s): our_values.run(a, task(name), s) for a, name, s in jobs})
-    paragraphs = [_tallies(ours, theirs), *(_means(ours | theirs, calls) for calls in CALLS)]
+    print(*(_means(ours | theirs, calls) for calls in CALLS), sep="\n\n", end="\n\n")
+    paragraphs = [_tallies(ours, theirs)]
     stalled: dict[str, list[int]] = {}
     for (peer, _, _), run in kept.items():
         if run.calls < CALLS[len(run.values) - 1]:
             stalled.setdefault(peer, []).append(run.calls)
     paragraphs += [
-        f"{len(calls)} runs of {peer} ended on repeats, after {min(calls):,} to {max(calls):,} calls."
-        for peer, calls in stalled.items()
+        f"{len(made)} runs of {peer} ended on repeats, after {min(made):,} to {max(made):,} calls."
+        for peer, made in stalled.items()
     ]
     return "\n\n".join(paragraphs)

@@ -263,6 +263,10 @@ impl<F: Clone> Iterated<F> {
             if self.propose(walk) {
                 return;
             }
+            // Where nothing can move, a probe makes no step, and another would be due for ever.
+            if matches!(self.stage, Stage::Probe(_)) {
+                self.probing_steps = self.state.steps / PROBING_RARITY;
+            }
         }
     }
 
