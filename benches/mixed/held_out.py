@@ -1,6 +1,7 @@
 """Problems of choices and levels. Never tune an algorithm on these."""
 
 import warnings
+from collections.abc import Callable
 from functools import cache
 
 import numpy as np
@@ -184,7 +185,7 @@ def svr_tuning(rng: Generator) -> Task:
     return Task(lambda x: error(*x.tolist()), parts, most_calls=300)
 
 
-_KINDS = [
+_KINDS: list[Callable[[Generator], Task]] = [
     pest_control,
     side_chains,
     pipe_sizes,

@@ -49,7 +49,7 @@ def _change_columns(model: Any, change: _Change, gets_x: bool) -> None:
             _change_columns(step, change, gets_x)
             gets_x = gets_x and (step is None or step == "passthrough")
     else:
-        if np.ndim(getattr(model, "categorical_features", None)) == 1:
+        if np.ndim(getattr(model, "categorical_features", 0)) == 1:
             model.categorical_features = change(model.categorical_features, gets_x)
         for part in _estimators_in(list(getattr(model, "__dict__", {}).values())):
             _change_columns(part, change, gets_x)

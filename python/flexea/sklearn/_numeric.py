@@ -38,11 +38,11 @@ def targets(y: Any, are_classes: bool) -> Floats:
 def standardised(matrix: Floats) -> Floats:
     """Each column has the mean 0 and the length 1, or is all zeros."""
     # Dividing first keeps huge values from overflowing.
-    matrix = matrix / np.maximum(np.abs(matrix).max(axis=0), 1e-300)
-    matrix -= matrix.mean(axis=0)
-    lengths = np.linalg.norm(matrix, axis=0)
-    matrix /= np.where(lengths > 1e-12, lengths, np.inf)
-    return matrix
+    scaled: Floats = matrix / np.maximum(np.abs(matrix).max(axis=0), 1e-300)
+    scaled -= scaled.mean(axis=0)
+    lengths = np.linalg.norm(scaled, axis=0)
+    scaled /= np.where(lengths > 1e-12, lengths, np.inf)
+    return scaled
 
 
 def _columns(X: Any) -> Any:

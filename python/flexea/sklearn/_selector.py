@@ -98,7 +98,7 @@ class FeatureSelector(SelectorMixin, MetaEstimatorMixin, BaseEstimator):  # type
         deadline = time.perf_counter() + self._seconds()
         self._check_settings()
         for name in ("support_", "best_score_", "cv_results_", "best_by_size_"):
-            vars(self).pop(name, None)
+            self.__dict__.pop(name, None)
         X, y = self._checked_data(X, y)
         names = getattr(self, "feature_names_in_", None)
         features = Features(

@@ -28,7 +28,7 @@ impl Sweep {
     }
 
     #[inline(always)]
-    pub fn next(&mut self) -> u32 {
+    pub fn advance(&mut self) -> u32 {
         let index = self.index + self.stride;
         self.index =
             select_unpredictable(index < self.length, index, index.wrapping_sub(self.length));

@@ -99,7 +99,7 @@ impl Repair<'_> {
             return;
         }
         for _ in 0..x.len().min(MOST_POSITIONS) {
-            let flips = self.space.change(&x[..], sweep.next(), stream);
+            let flips = self.space.change(&x[..], sweep.advance(), stream);
             let after = self.violation_after(&mut x, &flips);
             if after > 0.0 {
                 self.loads.learn(self.space, &x, &flips, after - violation, SURVEY_NOISE);
@@ -135,7 +135,7 @@ impl Repair<'_> {
         let mut sweep = Sweep::new(x.len(), stream);
         let blur = BLUR * stream.share();
         let rate = |_| {
-            let flips = self.change(x, sweep.next(), stream)?;
+            let flips = self.change(x, sweep.advance(), stream)?;
             let load = self.loads.of(self.space, x, &flips);
             let is_known = self.loads.have_met(self.space, x, &flips);
             let priority = priority((self.gain)(x, &flips), is_known.then_some(load))?;

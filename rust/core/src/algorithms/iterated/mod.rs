@@ -278,7 +278,7 @@ impl<F: Clone> Iterated<F> {
         }
         let is_probe_due = self.probing_steps < state.steps / PROBING_RARITY;
         if is_probe_due && self.rounds.has_merged() {
-            return Stage::Probe(Probe::new(self.pins.next(), state.n(), state));
+            return Stage::Probe(Probe::new(self.pins.advance(), state.n(), state));
         }
         self.rounds.start_another(state, walk.x());
         Stage::Start

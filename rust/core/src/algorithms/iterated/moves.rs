@@ -86,7 +86,7 @@ impl Moves {
         state.flips.clear();
         if self.kind == Kind::Flip || !self.propose_several(state) {
             self.flips_since_move += 1;
-            state.add_new_change(self.sweep.next(), None);
+            state.add_new_change(self.sweep.advance(), None);
         }
     }
 

@@ -37,7 +37,7 @@ impl Probe {
         let position = |index: u32| among.map_or(index, |among| among[index as usize]);
         let pin = position(self.pin);
         while self.failures < self.sweep.length() {
-            let own = if self.is_pinned { position(self.sweep.next()) } else { pin };
+            let own = if self.is_pinned { position(self.sweep.advance()) } else { pin };
             self.failures += 1;
             let is_free =
                 !self.is_pinned || state.space().variable(own) != state.space().variable(pin);

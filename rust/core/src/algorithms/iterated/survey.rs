@@ -119,7 +119,7 @@ impl<F: Clone> Survey<F> {
         self.pivot = None;
         self.block.clear();
         for _ in 0..size {
-            let position = self.sweep.next();
+            let position = self.sweep.advance();
             self.block.push(Neighbour { position, bit: positions.bit(position), value: None });
         }
         // The rarer bit goes first, so that the many others have the best of it as their pivot.
