@@ -7,6 +7,8 @@ use flexea_core::algorithms::published::flex::{Bounds, CountBounds, Flex, Reset}
 use flexea_core::algorithms::published::{fast::Fast, fixed::Fixed, policy::Policy, sd_fea::SdFea};
 use flexea_core::sampling::combinatorics::{ScaledBinomials, binomial_distribution};
 use flexea_core::sampling::mutation::Mutation;
+use flexea_core::sampling::random::Stream;
+use flexea_core::sampling::shortlist::{TICKETS, UNLISTED};
 use flexea_core::simulate::odds::Chances;
 
 const DRAWS: usize = 2_000_000;
@@ -47,6 +49,17 @@ fn flex_never_draws_a_rate_of_frequency_zero() {
         let bounds = Bounds::new(lower.to_vec(), CountBounds::Given(vec![1.0; 4]));
         assert_draws_as_stated(4, &Flex::new(bounds, Reset::Repeat));
     }
+}
+
+#[test]
+fn lower_bounds_that_sum_to_a_little_over_one_all_count() {
+    let bounds = Bounds::new(vec![0.5, 0.5, 2e-7], CountBounds::Given(vec![1.0; 3]));
+    let (flex, draws) = (Flex::new(bounds, Reset::Repeat), 1_000_000);
+    let unlisted = (0..TICKETS).filter(|&ticket| flex.propose_listed(ticket) == UNLISTED).count();
+    let mut stream = Stream::new(1);
+    let rare = (0..draws).filter(|_| flex.propose_unlisted(&mut stream) == 3).count() as u64;
+    let chance = 2e-7 * TICKETS as f64 / unlisted as f64;
+    assert_fits(&[draws - rare, rare], &[1.0 - chance, chance]);
 }
 
 #[test]

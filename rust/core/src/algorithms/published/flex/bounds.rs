@@ -26,7 +26,10 @@ pub struct Bounds {
 
 impl Bounds {
     pub fn new(lower: Vec<f64>, counts: CountBounds) -> Self {
-        let (shortlist, left) = Shortlist::new(1, &lower);
+        // A sum that rounding has put above 1 would leave no ticket for the rarest rates.
+        let total = precise_sum(&lower).max(1.0);
+        let chances: Vec<f64> = lower.iter().map(|bound| bound / total).collect();
+        let (shortlist, left) = Shortlist::new(1, &chances);
         let (table, unlisted) = (RateTable::new(1, &left), precise_sum(&left));
         Self { slack: slack(&lower), lower, counts, shortlist, table, unlisted }
     }
