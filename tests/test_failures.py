@@ -243,3 +243,9 @@ def test_an_asynchronous_run_may_repeat_under_noise():
             lambda x: x.sum() + np.random.normal(), 2, noisy=True, budget=40, workers=workers
         )
     assert len(set(result.calls.fitness)) == 40
+
+
+def test_a_warning_names_the_line_of_the_user():
+    with pytest.warns(UserWarning, match="as worst") as caught:
+        flexea.maximize(lambda x: 1 // int(x[0]), 3, budget=30, seed=1, on_error="worst")
+    assert [warning.filename for warning in caught] == [__file__]

@@ -2,11 +2,12 @@
 
 import contextlib
 import errno
-import warnings
 from collections.abc import Iterator
 from pathlib import Path
 
 _NO_LOCKS = (errno.ENOLCK, errno.ENOSYS, errno.ENOTSUP, errno.EOPNOTSUPP, errno.EINVAL)
+
+from .._base.errors import warn
 
 
 @contextlib.contextmanager
@@ -26,10 +27,9 @@ def locked(folder: Path) -> Iterator[None]:
         except OSError as error:
             if error.errno not in _NO_LOCKS:
                 raise
-            warnings.warn(
+            warn(
                 f"{folder} cannot be locked ({error.strerror}); "
                 "see to it that only one experiment writes there at a time",
                 RuntimeWarning,
-                stacklevel=6,
             )
         yield

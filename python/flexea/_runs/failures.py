@@ -1,11 +1,10 @@
 """What becomes of a call that fails: an error that names its string, or the worst value."""
 
 import traceback
-import warnings
 from collections.abc import Sequence
 
 from .._base import checks
-from .._base.errors import add_note
+from .._base.errors import add_note, warn
 from ..problems._base import BaseProblem
 
 # If no call has worked after so many, the function has a bug.
@@ -47,7 +46,7 @@ class Failures:
                 if self.count == 1
                 else f"{self.count:,} calls failed and count"
             )
-            warnings.warn(f"{calls} as worst. The first: {_cause(self._first)}", stacklevel=4)
+            warn(f"{calls} as worst. The first: {_cause(self._first)}")
 
 
 def attach_string(error: BaseException, strings: Sequence[bytes], problem: BaseProblem) -> None:

@@ -3,7 +3,6 @@
 import dataclasses
 import threading
 import time
-import warnings
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -15,6 +14,7 @@ from numpy.typing import NDArray
 from .. import _core
 from .._algorithms import Algorithm, GuidedFlexEA, algorithm_or_default
 from .._base import checks
+from .._base.errors import warn
 from .._workers import Workers
 from ..problems._base import Direction, ToldProblem
 from ..problems._builtin import BuiltinProblem
@@ -158,7 +158,7 @@ class Optimizer:
         if failures:
             failures.warn()
         if not result.evaluations:
-            warnings.warn("time_limit ended the run before any call did; raise it", stacklevel=3)
+            warn("time_limit ended the run before any call did; raise it")
         return result
 
     def _get_ready(self, path: Path | None, check: _Check | None) -> None:

@@ -2,13 +2,13 @@
 
 import contextlib
 import math
-import warnings
 from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
 
 from .._base.checks import brief
+from .._base.errors import warn
 from ..problems._base import BaseProblem
 from ..problems._function import Problem
 from ..problems._rule import missing
@@ -46,10 +46,9 @@ def change_since(
     if all(_agree(now, call(stored._packed)) for _ in range(_REPEATS)):
         advice = "if it is only noisy, pass verify=False"
         return f"{problem.name} has changed: it gives {values} ({advice})"
-    warnings.warn(
+    warn(
         f"{problem.name} is noisy: it gives {values}, and varies between calls. The run goes on, "
-        "but its best value may be a lucky one; seed the function, or start anew with noisy=True",
-        stacklevel=6,
+        "but its best value may be a lucky one; seed the function, or start anew with noisy=True"
     )
     return None
 

@@ -1,11 +1,11 @@
 """A user's executor whose workers may be other processes."""
 
 import pickle
-import warnings
 from collections import Counter
 from concurrent.futures import BrokenExecutor, Future
 from typing import Any
 
+from .._base.errors import warn
 from .base import Call, Ended, FuturePool
 from .processes import Processes
 from .sending import Sender
@@ -50,7 +50,7 @@ class ProcessExecutor(RemoteFutures):
             initializer = self._executor._initializer, self._executor._initargs
             self._successor = Processes(self.size, initializer=initializer)
             message = "a dead worker has broken the executor; new processes take its place"
-            warnings.warn(message, RuntimeWarning, stacklevel=2)
+            warn(message, RuntimeWarning)
         return None
 
     def _start_waiting(self) -> None:

@@ -6,10 +6,10 @@ the object says so and is sent the task again.
 
 import pickle
 import uuid
-import warnings
 from collections import Counter, OrderedDict
 from typing import Any, NamedTuple
 
+from .._base.errors import warn
 from . import modules
 from .base import Call, Ended
 from .memory import Address, SharedFile
@@ -86,13 +86,13 @@ class Sender:
     def _warn(self, reply: Reply) -> None:
         if reply.warning and reply.warning not in self._compared:
             self._compared.add(reply.warning)
-            warnings.warn(reply.warning, RuntimeWarning, stacklevel=2)
+            warn(reply.warning, RuntimeWarning)
         theirs = reply.imports or {}
         if new := theirs.keys() - self._compared:
             self._compared |= new
             ours = [name for name in modules.own_files() if name in new and not is_sent_whole(name)]
             if names := [each for name in ours for each in modules.differences(name, theirs[name])]:
-                warnings.warn(_about(names), RuntimeWarning, stacklevel=2)
+                warn(_about(names), RuntimeWarning)
 
 
 def _about(names: list[str]) -> str:

@@ -3,7 +3,6 @@
 import math
 import os
 import time
-import warnings
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +18,7 @@ from sklearn.utils.metadata_routing import MetadataRouter, MethodMapping, proces
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from .._base import checks
+from .._base.errors import warn
 from .._base.progress import Progress
 from ._digest import digest
 from ._features import Features
@@ -133,10 +133,9 @@ class FeatureSelector(SelectorMixin, MetaEstimatorMixin, BaseEstimator):  # type
         """Searches, and returns the chosen columns."""
         self._check_settings()
         if names_columns(self.estimator):
-            warnings.warn(
+            warn(
                 "the estimator lists columns. The search adapts those lists, but cannot do so for "
-                "a later step of your pipeline; there, use make_column_selector instead",
-                stacklevel=3,
+                "a later step of your pipeline; there, use make_column_selector instead"
             )
         return self.fit(X, y, **params).transform(X)
 

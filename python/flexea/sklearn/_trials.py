@@ -2,12 +2,12 @@
 
 import math
 import time
-import warnings
 from typing import Any
 
 import numpy as np
 from sklearn.exceptions import FitFailedWarning
 
+from .._base.errors import warn
 from .._base.progress import Progress
 from ._features import Features, Mask
 from ._search import Search
@@ -63,7 +63,7 @@ class Trials:
             )
         if causes:
             message = f"{len(causes)} of {len(self._rows)} subsets failed and have the score NaN."
-            warnings.warn(f"{message} The first: {causes[0]}", FitFailedWarning, stacklevel=3)
+            warn(f"{message} The first: {causes[0]}", FitFailedWarning)
 
     def table(self) -> dict[str, Any]:
         supports, sizes, scores = zip(*self._rows, strict=True)
