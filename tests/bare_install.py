@@ -9,7 +9,8 @@ readme = (Path(__file__).resolve().parents[1] / "README.md").read_text(encoding=
 names = {"__name__": "__main__"}
 exec(re.findall(r"^```python\n(.*?)^```", readme, re.DOTALL | re.MULTILINE)[0], names)
 
-problem, options = flexea.Problem(names["packing"], 200), {"budget": 200, "seed": 1}
+problem = flexea.Problem(names["seconds"], names["space"], direction="min")
+options = {"budget": 200, "seed": 1}
 expected = flexea.solve(problem, batch=2, **options)
 assert flexea.solve(problem, workers=2, **options) == expected
 

@@ -148,13 +148,15 @@ def checkpoint(folder, dice):
     lines = [hashlib.sha256(text).hexdigest().encode() + b" " + text for text in texts]
     lines[0] = first_line[:-64] + lines[0].replace(b" ", b"\n", 1)
     (folder / "input").write_bytes(b"\n".join(lines))
-    optimizer = flexea.Optimizer.load(folder / "input")
+    # It has to take any params, since the space may be damaged too.
+    rule = (lambda params: len(repr(params)) % 5 == 0) if b'"violation":true' in body else None
+    optimizer = flexea.Optimizer.load(folder / "input", violation=rule)
 
     def use():
         optimizer.save(folder / "copy")
         result = optimizer.result
         repr((result, result.x, result.history, optimizer.frequencies))
-        if data["recipe"] is not None:
+        if data["recipe"] is not None and rule is None:
             optimizer.run(budget=result.evaluations + 3000)
         for _ in range(30):
             optimizer.tell([result.fitness or 0] * len(optimizer.ask(3)))
@@ -184,7 +186,8 @@ def run_case(target, seed, folder):
     try:
         use = target(folder, random.Random(seed))
     except ValueError as error:
-        assert "input" in str(error), error
+        # A damaged value of a part looks like an object, and that refusal names the part.
+        assert "input" in str(error) or "objects of the part" in str(error), error
         return False
     use()
     return True
