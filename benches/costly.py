@@ -14,10 +14,10 @@ from scarce.scores import BUDGETS, SMALLEST, draw, print_gaps, score, summary, w
 
 # Our runs per problem.
 SCORE_RUNS = 7
-NOISE_RUNS = 3
+NOISE_RUNS = 7
 BATCH_RUNS = 6
-LONG_RUNS = 1
-ARENA_RUNS = 2
+LONG_RUNS = 3
+ARENA_RUNS = 10
 
 FORMULAS, FORMULA_CALLS = ["max_sat_28", "max_sat_43", "max_sat_60"], 270
 HARDER_NOISE_CALLS = 300

@@ -13,7 +13,6 @@ mod tests;
 pub mod warp;
 mod weights;
 
-pub use metric::Metric;
 pub use point::{Point, Prediction};
 pub use process::Process;
 pub use weights::Weights;

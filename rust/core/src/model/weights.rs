@@ -72,6 +72,10 @@ impl Weights {
         Self { space: space.clone(), parameters, slopes, squares: zeros, steps: 0 }
     }
 
+    pub fn steps(&self) -> u32 {
+        self.steps
+    }
+
     fn last(&self, which: usize) -> usize {
         self.parameters.len() - LAST_VARIANCES.len() + which
     }

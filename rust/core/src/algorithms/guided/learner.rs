@@ -60,9 +60,11 @@ impl<F: Clone> Learner<F> {
     /// Returns how the value compares with the leader's.
     pub fn add<O: Objective<Fitness = F> + ?Sized>(
         &mut self,
-        sample: Sample<F>,
+        x: &[u8],
+        value: F,
         objective: &O,
     ) -> Ordering {
+        let sample = Sample { x: x.into(), value, step: self.weights.steps() };
         let order = self
             .leader()
             .map_or(Ordering::Greater, |leader| objective.order(&sample.value, &leader.value));
@@ -71,7 +73,7 @@ impl<F: Clone> Learner<F> {
         }
         self.samples.near.push(sample);
         if self.samples.near.len() > MOST_WAITING {
-            self.samples.choose_near(WINDOW, &self.weights.metric());
+            self.samples.choose_near(WINDOW, &self.weights);
             (self.built, self.process) = (0, None);
         }
         order
@@ -108,7 +110,7 @@ impl<F: Clone> Learner<F> {
     }
 
     fn rebuild(&mut self) -> Process {
-        self.samples.choose_near(WINDOW, &self.weights.metric());
+        self.samples.choose_near(WINDOW, &self.weights);
         self.built = self.samples.near.len();
         self.build()
     }

@@ -26,6 +26,10 @@ use crate::space::{Code, Effects, Repair, Rule, Space};
 const FIRST_SAMPLES: usize = 12;
 /// In standard deviations, without noise and with it.
 const OPTIMISM: [f64; 2] = [3.0, 4.0];
+/// Past so many samples, it grows with this power of their number.
+const OPTIMISM_GROWTH: (f64, f64) = (100.0, 0.2);
+/// Under noise, each proposal takes up to so many times more or less: some explore, some confirm.
+const OPTIMISM_SPREAD: f64 = 2.0;
 /// Every other round starts from the best string, with this share of it changed.
 const SHAKEN_SHARE: f64 = 0.3;
 /// The most strings under way that the model takes into account at once.
@@ -113,7 +117,7 @@ impl<F: Clone> Guided<F> {
         value: F,
         objective: &O,
     ) {
-        match self.learner.add(Sample { x: x.into(), value }, objective) {
+        match self.learner.add(x, value, objective) {
             Ordering::Greater => self.stalled = 0,
             Ordering::Equal => self.stalled = self.stalled.saturating_sub(1),
             Ordering::Less => {}
@@ -126,7 +130,7 @@ impl<F: Clone> Guided<F> {
         objective: &O,
     ) -> Option<(&[u8], F)> {
         self.learner.update(objective);
-        let Sample { x, value } = self.learner.leader()?;
+        let Sample { x, value, .. } = self.learner.leader()?;
         let mean = self.learner.estimate.and_then(|mean| objective.of_magnitude(mean));
         Some((x, mean.unwrap_or_else(|| value.clone())))
     }
@@ -170,12 +174,11 @@ impl<F: Clone> Guided<F> {
             let leader = self.learner.leader().map_or(order.start, |leader| &leader.x);
             let chosen = self.prescribed(index, leader, &order).filter(|x| is_wanted(x));
             let chosen = chosen.or_else(|| {
-                let optimism = OPTIMISM[usize::from(is_noisy)];
                 let mut climb = Climb {
                     space,
                     rule: order.rule,
                     loads: &mut loads,
-                    optimism,
+                    optimism: self.optimism(&mut stream),
                     is_wanted: &is_wanted,
                 };
                 climb.from(ahead.as_mut()?.process().point(leader), &mut stream)
@@ -201,6 +204,14 @@ impl<F: Clone> Guided<F> {
         self.is_exhausted = proposals.is_empty() && order.pending.is_empty();
         self.stalled = self.stalled.saturating_add(proposals.len() as u32);
         proposals
+    }
+
+    fn optimism(&self, stream: &mut Stream) -> f64 {
+        let (samples, (few, power)) = (self.learner.samples.all().count() as f64, OPTIMISM_GROWTH);
+        let spread = if self.is_noisy() { 2.0 * stream.share() - 1.0 } else { 0.0 };
+        OPTIMISM[usize::from(self.is_noisy())]
+            * libm::pow((samples / few).max(1.0), power)
+            * libm::pow(OPTIMISM_SPREAD, spread)
     }
 
     /// The string for this place of a batch, if that is no matter for the model.

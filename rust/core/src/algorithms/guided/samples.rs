@@ -4,16 +4,21 @@ use std::cmp::Ordering;
 
 use serde::{Deserialize, Serialize};
 
-use crate::model::Metric;
+use crate::model::Weights;
 
 /// The most that are remembered outside the model.
 const MOST_FAR: usize = 800;
+/// The age of a new sample, in steps of the weights.
+const FIRST_AGE: f64 = 2.5;
 
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Sample<F> {
     #[serde(with = "hex")]
     pub x: Vec<u8>,
     pub value: F,
+    /// The steps that the weights had made when it came. So values told together are equally old.
+    #[serde(default)]
+    pub step: u32,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -34,15 +39,18 @@ impl<F> Samples<F> {
         self.near.iter().chain(&self.far)
     }
 
-    /// Makes `near` the leader and its nearest.
-    pub fn choose_near(&mut self, count: usize, metric: &Metric) {
+    /// Makes `near` the leader and its nearest, where a distance is multiplied by the sample's age.
+    /// By distance alone, a crowded model would drop each new string at once, and then want it again.
+    pub fn choose_near(&mut self, count: usize, weights: &Weights) {
         let leader = self.near.remove(std::mem::take(&mut self.leader));
         if self.near.len() + self.far.len() >= count {
             // Among equals, the latest are kept.
             let others: Vec<_> = self.near.drain(..).rev().chain(self.far.drain(..)).collect();
             let strings: Vec<_> = others.iter().map(|sample| &sample.x[..]).collect();
-            let distances = metric.distances_from(&leader.x, &strings);
-            let mut sorted: Vec<_> = distances.into_iter().zip(others).collect();
+            let distances = weights.metric().distances_from(&leader.x, &strings);
+            let age = |step| FIRST_AGE + f64::from(weights.steps().saturating_sub(step));
+            let aged = |(distance, sample): (f64, Sample<F>)| (distance * age(sample.step), sample);
+            let mut sorted: Vec<_> = distances.into_iter().zip(others).map(aged).collect();
             sorted.sort_by(|a, b| a.0.total_cmp(&b.0));
             let mut sorted = sorted.into_iter().map(|(_, sample)| sample);
             self.near.extend(sorted.by_ref().take(count - 1));
