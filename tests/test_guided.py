@@ -187,10 +187,9 @@ def test_under_noise_a_small_space_never_runs_out(function, n, ones):
 @pytest.mark.parametrize("seed", range(2, 5))
 def test_under_noise_a_long_run_does_not_spend_its_calls_on_a_few_strings(seed):
     """That is what a model does that is too crowded to take in its own proposals."""
-    weights, dice = np.random.default_rng(0).uniform(1, 2, 16), np.random.default_rng(seed)
-    result = flexea.maximize(
-        lambda x: x @ weights + dice.normal() / 2, 16, noisy=True, budget=600, seed=seed
-    )
+    weights = np.random.default_rng(0).uniform(1, 2, 16)
+    function = with_noise(lambda x: x @ weights, 0.5, seed)
+    result = flexea.maximize(function, 16, noisy=True, budget=600, seed=seed)
     assert np.unique(result.calls.x[400:], axis=0, return_counts=True)[1].max() < 15
 
 
