@@ -186,8 +186,7 @@ def run_case(target, seed, folder):
     try:
         use = target(folder, random.Random(seed))
     except ValueError as error:
-        # A damaged value of a part looks like an object, and that refusal names the part.
-        assert "input" in str(error) or "objects of the part" in str(error), error
+        assert "input" in str(error), error
         return False
     use()
     return True
