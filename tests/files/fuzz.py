@@ -1,6 +1,6 @@
 """Feeds damaged files to every reader, which must accept them or refuse them by name.
 
-Run `python tests/fuzz.py SECONDS` to fuzz for longer, under caps on memory and time.
+Run `python tests/files/fuzz.py SECONDS` to fuzz for longer, under caps on memory and time.
 """
 
 import bz2
@@ -23,7 +23,7 @@ from pathlib import Path
 import flexea
 from flexea.problems import MST, MaxCut, MaxSAT
 
-SAMPLES = Path(__file__).parent / "samples"
+SAMPLES = Path(__file__).parents[1] / "samples"
 GRAPHS = [
     b"c x\np sp 3 3\na 1 2 5\na 2 3 1\na 1 3 7\n",
     b"33D32945 STP\nSECTION Graph\nNodes 3\nEdges 2\nE 1 2 5\nE 2 3 1\nEND\nEOF\n",

@@ -9,7 +9,7 @@ import flexea
 from flexea import FlexEA, _core, problems, simulate
 from flexea._runs.outcomes import NativeResults
 from support import EXACT_RUNTIMES, assert_mean, each_published
-from test_algorithm import RIVALS_FROM_17_ONES, RIVALS_FROM_RANDOM
+from test_published import RIVALS_FROM_17_ONES, RIVALS_FROM_RANDOM
 
 # Four standard errors, two-sided.
 SIGNIFICANCE = 2 * stats.norm.sf(4)
