@@ -6,8 +6,8 @@ use common::{Iteration, assert_fits, chi_square, iterations, seeded};
 use flexea_core::sampling::block::Block;
 use flexea_core::sampling::combinatorics::{ScaledBinomials, ln_factorial};
 use flexea_core::sampling::dense::DenseSubset;
-use flexea_core::sampling::glimpses::Glimpses;
 use flexea_core::sampling::mutation::{Draws, Mutation};
+use flexea_core::sampling::previews::Previews;
 use flexea_core::sampling::vectors::{Cpu, LANES};
 use flexea_core::simulate::hypergeometric::Offspring;
 use proptest::prelude::*;
@@ -127,11 +127,11 @@ proptest! {
         prop_assert_eq!(lazy.all(), &all[..]);
         let mut ahead = draws;
         let shown: Vec<_> = (0..7).map(|_| [ahead.next(n) as i32; LANES]).collect();
-        let glimpses = Glimpses::new(Cpu::default(), [rate as i32; LANES], &shown);
+        let previews = Previews::new(Cpu::default(), [rate as i32; LANES], &shown);
         for position in 0..n as u32 {
             prop_assert_eq!(lazy.contains(position), all.contains(&position));
-            let glimpsed = glimpses.sum(|other| (other == position as usize).into()).1.lanes[0];
-            prop_assert!(glimpsed <= i32::from(all.contains(&position)));
+            let previewd = previews.sum(|other| (other == position as usize).into()).1.lanes[0];
+            prop_assert!(previewd <= i32::from(all.contains(&position)));
         }
     }
 }

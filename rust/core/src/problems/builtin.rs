@@ -6,8 +6,8 @@ use std::sync::Arc;
 
 use super::objective::{Judge, Objective};
 use super::score::Score;
-use crate::sampling::glimpses::Glimpses;
 use crate::sampling::mutation::Mutation;
+use crate::sampling::previews::Previews;
 
 /// An instance, shared by all the runs on it.
 pub trait Problem: Send + Sync {
@@ -26,12 +26,12 @@ pub trait Problem: Send + Sync {
 /// An [`Objective`] that cannot fail. Its methods mean what they mean there.
 pub trait Follower: Send + 'static {
     #[inline(always)]
-    fn takes_glimpses(&self) -> bool {
+    fn takes_previews(&self) -> bool {
         false
     }
 
     #[inline(always)]
-    fn hopeless(&self, _x: &[bool], _glimpses: &Glimpses) -> u64 {
+    fn hopeless(&self, _x: &[bool], _previews: &Previews) -> u64 {
         0
     }
 
@@ -63,13 +63,13 @@ impl<F: Follower> Judge for F {
     type Error = Infallible;
 
     #[inline(always)]
-    fn takes_glimpses(&self) -> bool {
-        Follower::takes_glimpses(self)
+    fn takes_previews(&self) -> bool {
+        Follower::takes_previews(self)
     }
 
     #[inline(always)]
-    fn hopeless(&self, x: &[bool], glimpses: &Glimpses) -> u64 {
-        Follower::hopeless(self, x, glimpses)
+    fn hopeless(&self, x: &[bool], previews: &Previews) -> u64 {
+        Follower::hopeless(self, x, previews)
     }
 
     #[inline(always)]

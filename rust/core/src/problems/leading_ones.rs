@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use super::builtin::{Follower, Problem};
 use super::score::Score;
-use crate::sampling::glimpses::Glimpses;
 use crate::sampling::mutation::Mutation;
+use crate::sampling::previews::Previews;
 
 pub struct LeadingOnes {
     pub n: usize,
@@ -46,14 +46,14 @@ impl Prefix {
 
 impl Follower for Prefix {
     #[inline(always)]
-    fn takes_glimpses(&self) -> bool {
+    fn takes_previews(&self) -> bool {
         true
     }
 
     #[inline(always)]
-    fn hopeless(&self, x: &[bool], glimpses: &Glimpses) -> u64 {
-        let (_, prefix_hit) = glimpses.sum(|position| (position < self.length).into());
-        (glimpses.rates.exceeds((x.len() - self.length) as i32) | prefix_hit.exceeds(0)).negatives()
+    fn hopeless(&self, x: &[bool], previews: &Previews) -> u64 {
+        let (_, prefix_hit) = previews.sum(|position| (position < self.length).into());
+        (previews.rates.exceeds((x.len() - self.length) as i32) | prefix_hit.exceeds(0)).negatives()
     }
 
     #[inline]

@@ -9,8 +9,8 @@ use num_traits::{NumAssign, PrimInt, Signed};
 use super::adjacency::{Edge, Lists};
 use super::builtin::{Follower, Problem};
 use super::score::Score;
-use crate::sampling::glimpses::Glimpses;
 use crate::sampling::mutation::Mutation;
+use crate::sampling::previews::Previews;
 
 pub trait Weight:
     PrimInt + Signed + NumAssign + Sum + Into<i128> + Default + Send + Sync + 'static
@@ -123,15 +123,15 @@ impl<W: Weight> Cut<W> {
 impl<W: Weight> Follower for Cut<W> {
     /// Wide weights do not fit a lane.
     #[inline(always)]
-    fn takes_glimpses(&self) -> bool {
+    fn takes_previews(&self) -> bool {
         size_of::<W>() == size_of::<i32>()
     }
 
     #[inline(always)]
-    fn hopeless(&self, _x: &[bool], glimpses: &Glimpses) -> u64 {
-        let (shown, gain) = glimpses.sum(|vertex| self.gains[vertex].into() as i32);
+    fn hopeless(&self, _x: &[bool], previews: &Previews) -> u64 {
+        let (shown, gain) = previews.sum(|vertex| self.gains[vertex].into() as i32);
         let most_miscounted = shown.equals(2) & (2 * self.graph.heaviest as i32);
-        let is_decided = glimpses.rates.exceeds(2).not_and(shown.equals(glimpses.rates));
+        let is_decided = previews.rates.exceeds(2).not_and(shown.equals(previews.rates));
         ((gain + most_miscounted) & is_decided).negatives()
     }
 

@@ -2,8 +2,8 @@
 
 use std::cmp::Ordering;
 
-use crate::sampling::glimpses::Glimpses;
 use crate::sampling::mutation::Mutation;
+use crate::sampling::previews::Previews;
 
 /// Follows one current string, and knows whether an offspring beats it.
 /// The published algorithms need no more.
@@ -12,13 +12,13 @@ pub trait Judge {
 
     /// Whether `hopeless` is worth asking.
     #[inline(always)]
-    fn takes_glimpses(&self) -> bool {
+    fn takes_previews(&self) -> bool {
         false
     }
 
     /// A set of lanes whose offspring are certainly worse. It should not branch.
     #[inline(always)]
-    fn hopeless(&self, _x: &[bool], _glimpses: &Glimpses) -> u64 {
+    fn hopeless(&self, _x: &[bool], _previews: &Previews) -> u64 {
         0
     }
 

@@ -7,8 +7,8 @@ use super::builtin::{Follower, Problem};
 use super::score::Score;
 use crate::sampling::bits::count_ones;
 use crate::sampling::combinatorics::ln_factorial;
-use crate::sampling::glimpses::Glimpses;
 use crate::sampling::mutation::Mutation;
+use crate::sampling::previews::Previews;
 
 pub enum Shape {
     /// OneMax is the case k = 0.
@@ -174,15 +174,15 @@ struct Counter {
 
 impl Follower for Counter {
     #[inline(always)]
-    fn takes_glimpses(&self) -> bool {
+    fn takes_previews(&self) -> bool {
         true
     }
 
     /// `Position::rules_out` for each lane.
     #[inline(always)]
-    fn hopeless(&self, x: &[bool], glimpses: &Glimpses) -> u64 {
+    fn hopeless(&self, x: &[bool], previews: &Previews) -> u64 {
         let Position { descent, largest_rate, .. } = self.position;
-        let (rates, (_, ones_hit)) = (glimpses.rates, glimpses.sum(|position| x[position].into()));
+        let (rates, (_, ones_hit)) = (previews.rates, previews.sum(|position| x[position].into()));
         let is_odd = (rates & 1).equals(1);
         let descent = (is_odd & (descent[1] - descent[0])) + descent[0];
         let largest_rate = (is_odd & (largest_rate[1] - largest_rate[0])) + largest_rate[0];

@@ -120,7 +120,7 @@ fn iterate<P: Policy, J: Judge>(
     count: u64,
 ) -> Result<Event, J::Error> {
     let end = cursor.place.steps + count;
-    let mut skim_at = if judge.takes_glimpses() { cursor.place.steps + SINGLE_STEPS } else { end };
+    let mut skim_at = if judge.takes_previews() { cursor.place.steps + SINGLE_STEPS } else { end };
     let rate = loop {
         if cursor.place.steps == end {
             return Ok(Event::Done);

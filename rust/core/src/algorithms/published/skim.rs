@@ -1,6 +1,6 @@
 //! Many iterations at once, while no failure can change the policy.
 //!
-//! Most offspring of a long run are worse, and a glimpse of each proves it. Only the others are
+//! Most offspring of a long run are worse, and a preview of each proves it. Only the others are
 //! judged. The run is the one that iterating step by step would make.
 
 use std::ops::Range;
@@ -10,13 +10,13 @@ use super::elitist::{Selected, select};
 use super::policy::Policy;
 use crate::problems::objective::Judge;
 use crate::sampling::block::{BLOCK, Block};
-use crate::sampling::glimpses::Glimpses;
 use crate::sampling::mutation::Mutation;
+use crate::sampling::previews::Previews;
 use crate::sampling::shortlist::UNLISTED;
 use crate::sampling::vectors::{Cpu, LANES, members, with_vectors};
 
-/// The draws of a second glimpse, which pays if it fills so many lanes.
-const LONG_GLIMPSE: usize = 7;
+/// The draws of a second preview, which pays if it fills so many lanes.
+const LONG_PREVIEW: usize = 7;
 const FEWEST_LANES: u32 = 4;
 
 /// Makes up to `count` iterations, no more than the policy's spare failures. It ends after an
@@ -78,7 +78,7 @@ struct Offspring<'a> {
 
 impl Offspring<'_> {
     /// Goes through these iterations, and stops at one that improves or has an error.
-    /// A tie voids the later glimpses, so after a block that `had_tie` it looks less far ahead.
+    /// A tie voids the later previews, so after a block that `had_tie` it looks less far ahead.
     #[inline(always)]
     fn select<J: Judge>(
         &self,
@@ -119,9 +119,9 @@ impl Offspring<'_> {
         for group in among.start / LANES..among.end.div_ceil(LANES) {
             let of_group = |all: &[i32; BLOCK]| all.as_chunks().0[group];
             let draws = [of_group(&self.block.positions[0]), of_group(&self.block.positions[1])];
-            let glimpses = Glimpses::new(self.cpu, of_group(self.rates), &draws);
-            let copies = glimpses.rates.equals(0).negatives();
-            hopeless |= (judge.hopeless(x, &glimpses) | copies) << (LANES * group);
+            let previews = Previews::new(self.cpu, of_group(self.rates), &draws);
+            let copies = previews.rates.equals(0).negatives();
+            hopeless |= (judge.hopeless(x, &previews) | copies) << (LANES * group);
         }
         !hopeless & (u64::MAX >> (BLOCK - among.len()) << among.start)
     }
@@ -130,7 +130,7 @@ impl Offspring<'_> {
     #[inline(always)]
     fn still_hopeful(&self, judge: &impl Judge, x: &[bool], among: u64) -> u64 {
         let (mut unseen, mut hopeful) = (among, among);
-        let (mut rates, mut draws) = ([0; LANES], [[0; LANES]; LONG_GLIMPSE]);
+        let (mut rates, mut draws) = ([0; LANES], [[0; LANES]; LONG_PREVIEW]);
         while unseen.count_ones() >= FEWEST_LANES {
             let mut owners = [0; LANES];
             for (lane, index) in (0..LANES).zip(members(unseen)) {
@@ -141,7 +141,7 @@ impl Offspring<'_> {
                 }
                 unseen &= unseen - 1;
             }
-            let hopeless = judge.hopeless(x, &Glimpses::new(self.cpu, rates, &draws));
+            let hopeless = judge.hopeless(x, &Previews::new(self.cpu, rates, &draws));
             for (lane, owner) in owners.into_iter().enumerate() {
                 hopeful ^= owner * (hopeless >> lane & 1);
             }

@@ -9,8 +9,8 @@ use super::rooted_tree::RootedTree;
 use super::{Cost, Mst};
 use crate::problems::builtin::Follower;
 use crate::problems::score::Score;
-use crate::sampling::glimpses::Glimpses;
 use crate::sampling::mutation::Mutation;
+use crate::sampling::previews::Previews;
 
 pub struct Subgraph {
     graph: Arc<Mst>,
@@ -88,14 +88,14 @@ impl Subgraph {
 
 impl Follower for Subgraph {
     #[inline(always)]
-    fn takes_glimpses(&self) -> bool {
+    fn takes_previews(&self) -> bool {
         true
     }
 
     /// `rules_out` for each lane.
     #[inline(always)]
-    fn hopeless(&self, x: &[bool], glimpses: &Glimpses) -> u64 {
-        let (rates, (shown, removed)) = (glimpses.rates, glimpses.sum(|edge| x[edge].into()));
+    fn hopeless(&self, x: &[bool], previews: &Previews) -> u64 {
+        let (rates, (shown, removed)) = (previews.rates, previews.sum(|edge| x[edge].into()));
         let added = shown - removed;
         let grows = (rates - added - added) & -i32::from(self.cost.components == 1);
         let shrinks = (rates - removed - removed) | (rates & 1).equals(1);

@@ -39,8 +39,9 @@ fn stages(flex: &Flex) -> impl Iterator<Item = Stage> {
     (1..=flex.counters.len() as u32).map(move |rate| {
         let frequency = bounds.slack + bounds.lower(rate);
         let failures = bounds.count(rate).ceil().max(1.0);
-        let patience = if frequency > 0.0 { bounds.count(rate) / frequency } else { f64::INFINITY };
-        let length = patience.ceil().max(1.0);
+        let global_bound =
+            if frequency > 0.0 { bounds.count(rate) / frequency } else { f64::INFINITY };
+        let length = global_bound.ceil().max(1.0);
         let margin = (mean + (failures / frequency - length)).max(0.0);
         least += failures;
         mean += failures / frequency;
@@ -57,7 +58,7 @@ pub(super) fn highest_rate_reached(flex: &Flex) -> Option<u32> {
     let active = flex.archive.rates().max()?;
     let n = flex.counters.len() as u32;
     let highest = match flex.reset {
-        Reset::Repeat if flex.patience.is_infinite() && endless(active) => Some(active),
+        Reset::Repeat if flex.global_bound.is_infinite() && endless(active) => Some(active),
         Reset::Repeat if active > 1 => return None,
         Reset::Repeat => stages(flex).find(|stage| stage.escape < HOPELESS).map(|stage| stage.rate),
         Reset::Once => (active..=n).find(|&rate| endless(rate)),

@@ -72,7 +72,7 @@ impl Flex {
             }
         }
 
-        let until_reset = (self.patience.ceil() - self.stagnation).max(1.0);
+        let until_reset = (self.global_bound.ceil() - self.stagnation).max(1.0);
         if until_reset.is_finite() && until_reset <= failures.min(limit) {
             self.start_over();
             return Stretch { cause: Cause::Reset, failures: until_reset, duration };

@@ -44,7 +44,7 @@ pub struct Flex {
     /// g.
     pub(crate) stagnation: f64,
     /// G.
-    pub(crate) patience: f64,
+    pub(crate) global_bound: f64,
     /// p.
     sampler: Sampler,
 }
@@ -69,7 +69,7 @@ impl Policy for Flex {
         }
         self.stagnation = 0.0;
         if self.reset == Reset::Once {
-            self.patience = self.global_bound();
+            self.global_bound = self.fresh_global_bound();
         }
     }
 
@@ -79,12 +79,12 @@ impl Policy for Flex {
         let counter = &mut self.counters[rate as usize - 1];
         self.stagnation += 1.0;
         counter.failures += 1.0;
-        self.stagnation >= self.patience || counter.failures >= counter.limit
+        self.stagnation >= self.global_bound || counter.failures >= counter.limit
     }
 
     /// Lines 22 to 32.
     fn adapt(&mut self, rate: u32) {
-        if self.stagnation >= self.patience {
+        if self.stagnation >= self.global_bound {
             self.start_over();
         } else {
             self.expire(rate);
@@ -94,7 +94,7 @@ impl Policy for Flex {
     fn spare_failures(&self) -> u64 {
         let counters = self.archive.rates().map(|rate| self.counters[rate as usize - 1]);
         let left = counters.map(|counter| counter.limit - counter.failures);
-        (left.fold(self.patience - self.stagnation, f64::min) - 1.0) as u64
+        (left.fold(self.global_bound - self.stagnation, f64::min) - 1.0) as u64
     }
 
     #[inline(always)]
@@ -129,7 +129,7 @@ impl Flex {
             reset,
             archive: Archive::default(),
             stagnation: 0.0,
-            patience: f64::INFINITY,
+            global_bound: f64::INFINITY,
         };
         flex.succeed(1);
         flex
@@ -138,7 +138,7 @@ impl Flex {
     /// Lines 23 to 25: the reset.
     pub(crate) fn start_over(&mut self) {
         self.stagnation = 0.0;
-        self.patience = f64::INFINITY;
+        self.global_bound = f64::INFINITY;
         self.clear_archive();
         self.activate(1);
         self.redistribute();
@@ -158,12 +158,12 @@ impl Flex {
     fn redistribute(&mut self) {
         self.sampler.follow(&self.archive, &self.bounds);
         if self.reset == Reset::Repeat {
-            self.patience = self.global_bound();
+            self.global_bound = self.fresh_global_bound();
         }
     }
 
     /// Lines 8 and 9: G = C[m] / p[m] for the smallest active rate m.
-    fn global_bound(&self) -> f64 {
+    fn fresh_global_bound(&self) -> f64 {
         match self.archive.frequencies(self.bounds.slack).min_by_key(|&(rate, _)| rate) {
             Some((rate, frequency)) if frequency > 0.0 => self.bounds.count(rate) / frequency,
             _ => f64::INFINITY,

@@ -13,7 +13,8 @@ struct Saved {
     /// Pairs of a rate and its counter, for the counters that are not 0.
     failures: Vec<(u32, f64)>,
     stagnation: f64,
-    patience: Option<f64>,
+    #[serde(rename = "patience")]
+    global_bound: Option<f64>,
 }
 
 pub(super) fn save(flex: &Flex) -> serde_json::Value {
@@ -21,12 +22,12 @@ pub(super) fn save(flex: &Flex) -> serde_json::Value {
         archive: flex.archive(),
         failures: (1..).zip(flex.failures()).filter(|&(_, failures)| failures > 0.0).collect(),
         stagnation: flex.stagnation,
-        patience: finite(flex.patience),
+        global_bound: finite(flex.global_bound),
     })
 }
 
 pub(super) fn restore(flex: &mut Flex, saved: serde_json::Value) -> Result<(), StateError> {
-    let Saved { archive, failures, stagnation, patience } = serde_json::from_value(saved)?;
+    let Saved { archive, failures, stagnation, global_bound } = serde_json::from_value(saved)?;
     let rates = 1..=flex.counters.len() as u32;
     require(!archive.is_empty() && archive.iter().all(|rate| rates.contains(rate)), "archive")?;
     require(failures.iter().all(|(rate, count)| rates.contains(rate) && *count >= 0.0), "counter")?;
@@ -39,6 +40,6 @@ pub(super) fn restore(flex: &mut Flex, saved: serde_json::Value) -> Result<(), S
         flex.counters[rate as usize - 1].failures = count;
     }
     flex.stagnation = stagnation;
-    flex.patience = patience.unwrap_or(f64::INFINITY);
+    flex.global_bound = global_bound.unwrap_or(f64::INFINITY);
     Ok(())
 }

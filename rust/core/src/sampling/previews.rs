@@ -2,14 +2,14 @@
 
 use super::vectors::{Cpu, LANES, Vector};
 
-pub struct Glimpses<'a> {
+pub struct Previews<'a> {
     pub rates: Vector,
     /// For each draw in turn, its position in each lane.
     draws: &'a [[i32; LANES]],
     cpu: Cpu,
 }
 
-impl<'a> Glimpses<'a> {
+impl<'a> Previews<'a> {
     #[inline(always)]
     pub fn new(cpu: Cpu, rates: [i32; LANES], draws: &'a [[i32; LANES]]) -> Self {
         Self { rates: cpu.vector(rates), draws, cpu }
