@@ -1,6 +1,7 @@
 """What several test files share."""
 
 import contextlib
+import inspect
 import math
 import os
 import signal
@@ -33,8 +34,17 @@ PUBLISHED = [
     flexea.SDRLS(R=2, memory=True),
     flexea.SDFEA(),
 ]
-ALGORITHMS = [*PUBLISHED, flexea.IteratedFlexEA()]
+# These go one step at a time, so a batch or a cache does not change their path.
+STEPWISE = [*PUBLISHED, flexea.IteratedFlexEA()]
+ALGORITHM_CLASSES = [
+    kind
+    for kind in (getattr(flexea, name) for name in flexea.__all__)
+    if inspect.isclass(kind) and issubclass(kind, flexea.Algorithm) and kind is not flexea.Algorithm
+]
+WITHOUT_SETTINGS = [kind() for kind in ALGORITHM_CLASSES if not inspect.signature(kind).parameters]
+ALGORITHMS = [*STEPWISE, *(each for each in WITHOUT_SETTINGS if each not in STEPWISE)]
 each_published = pytest.mark.parametrize("algorithm", PUBLISHED, ids=repr)
+each_stepwise = pytest.mark.parametrize("algorithm", STEPWISE, ids=repr)
 each_algorithm = pytest.mark.parametrize("algorithm", ALGORITHMS, ids=repr)
 
 # From solving the whole Markov chain: values, lower bounds, count bounds, runtime by reset rule.
@@ -50,6 +60,17 @@ EXACT_RUNTIMES = [
     ([0, 1, 1, 1, 1, 2], [0.03, 0.47, 0.02, 0.01, 0.01], [3, 2, 1, 1, 1], 31.425286, 32.27467),
     ([4, 3, 2, 1, 5], [0.06, 0.02, 0.03, 0.007], [1, 1, 2, 2], 117.597012, 10.789213),
 ]
+
+
+def affordable(algorithm, calls):
+    """Fewer calls for an algorithm with a model, where each costs about a millisecond."""
+    return calls if algorithm in STEPWISE else calls // 5
+
+
+def expect_failure_with_a_model(request, algorithm, reason):
+    """For a known gap. The test fails once the gap is closed, so that this call is removed."""
+    if algorithm not in STEPWISE:
+        request.applymarker(pytest.mark.xfail(reason=reason, raises=AssertionError, strict=True))
 
 
 def count_ones(x):
@@ -79,6 +100,10 @@ class Recorder:
 def course(result):
     """All that two equal runs share, whatever their problems are called."""
     return result.x.tolist(), result.fitness, result.evaluations, result.history, result.archive
+
+
+def rows_of(calls):
+    return list(zip(map(tuple, calls.x.tolist()), calls.fitness.tolist(), strict=True))
 
 
 def assert_mean(samples, expected):

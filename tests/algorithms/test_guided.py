@@ -10,7 +10,7 @@ import pytest
 
 import flexea
 from flexea import GuidedFlexEA, IteratedFlexEA, Optimizer, Problem, problems
-from support import ALGORITHMS, SAMPLES, Recorder, course, interrupt_when_ready, python, rugged
+from support import SAMPLES, STEPWISE, Recorder, course, interrupt_when_ready, python, rugged
 
 GUIDED = GuidedFlexEA()
 WEIGHTS = np.random.default_rng(0).normal(size=30)
@@ -59,15 +59,6 @@ def test_it_needs_fewer_calls_than_the_iterated_search():
     guided, iterated = np.reshape([result.fitness for result in results], (2, 12))
     error = math.sqrt((guided.var(ddof=1) + iterated.var(ddof=1)) / 12)
     assert guided.mean() - iterated.mean() > 2 * error
-
-
-def test_minimising_mirrors_maximising():
-    options = {"algorithm": GUIDED, "budget": 50, "seed": 1}
-    up, down = (
-        flexea.maximize(linear, 30, **options),
-        flexea.minimize(lambda x: -linear(x), 30, **options),
-    )
-    assert strings(up) == strings(down)
 
 
 @pytest.mark.parametrize("batch", [1, 7])
@@ -149,7 +140,7 @@ def test_what_it_cannot_do_is_refused():
         flexea.maximize(sum, 20_001, algorithm=GUIDED, budget=1)
     with pytest.raises(TypeError, match="cannot be simulated"):
         flexea.simulate(problems.OneMax(9), GUIDED)
-    for algorithm in ALGORITHMS:
+    for algorithm in STEPWISE:
         with pytest.raises(ValueError, match="noisy=True; use GuidedFlexEA"):
             flexea.maximize(sum, 9, noisy=True, algorithm=algorithm, budget=1)
     with pytest.raises(ValueError, match="cache"):

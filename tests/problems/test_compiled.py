@@ -14,7 +14,7 @@ from scipy import LowLevelCallable
 
 import flexea
 from flexea import Optimizer, Problem
-from support import count_ones, course, each_algorithm, python
+from support import count_ones, course, python
 
 REFERENCE = course(flexea.maximize(count_ones, 30, budget=400, seed=1))
 PROTOTYPE = ctypes.CFUNCTYPE(
@@ -210,21 +210,6 @@ def test_other_unraisable_exceptions_go_where_they_did(monkeypatch):
     assert Problem(PROTOTYPE(lambda *_: bool(Litter())), 1)([0]) == 1
     PROTOTYPE(lambda *_: 1 / 0)(None, 0, None)
     assert reports == [OSError, ZeroDivisionError]
-
-
-@each_algorithm
-@pytest.mark.parametrize("direction", ["max", "min"])
-def test_an_integer_delta_makes_the_same_run(algorithm, direction):
-    calls = []
-    full = lambda x: calls.append(1) or 2**80 + count_ones(x)  # noqa: E731
-    problem = Problem(
-        full, 30, direction=direction, delta=lambda x, flips: len(flips) - 2 * x[flips].sum()
-    )
-    result = flexea.solve(problem, algorithm, budget=400, seed=1)
-    assert len(calls) == 2
-    assert course(result) == course(
-        flexea.solve(Problem(full, 30, direction=direction), algorithm, budget=400, seed=1)
-    )
 
 
 @pytest.mark.parametrize(

@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 
 import flexea
 from flexea.problems import MST, MaxCut, MaxSAT
-from support import course, each_algorithm
+from support import affordable, course, each_algorithm, expect_failure_with_a_model
 
 ROADS = [("a", "b", 4), ("b", "c", 1), ("a", "c", 2), ("c", "d", 7), ("c", "d", 5), ("d", "d", 1)]
 
@@ -155,8 +155,11 @@ def test_max_sat():
     ],
     ids=repr,
 )
-def test_the_incremental_run_is_the_plain_one(problem, algorithm):
+def test_the_incremental_run_is_the_plain_one(problem, algorithm, request):
+    if isinstance(problem, MST):
+        expect_failure_with_a_model(request, algorithm, "it sees MST's scores, not its values")
     plain = flexea.Problem(problem, problem.n, direction=problem.direction, optimum=problem.optimum)
-    assert course(flexea.solve(problem, algorithm, budget=1000, seed=1)) == course(
-        flexea.solve(plain, algorithm, budget=1000, seed=1, cache=False)
+    options = {"budget": affordable(algorithm, 1000), "seed": 1}
+    assert course(flexea.solve(problem, algorithm, **options)) == course(
+        flexea.solve(plain, algorithm, cache=False, **options)
     )

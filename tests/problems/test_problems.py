@@ -10,7 +10,7 @@ import pytest
 
 import flexea
 from flexea import problems
-from support import course, each_algorithm
+from support import affordable, course, each_algorithm
 
 N = 24
 VALUES = [0.5, 2**80, 2**80 + 1, -math.inf, Fraction(1, 3)] * 5
@@ -47,7 +47,8 @@ def test_values_and_optimum(problem, function):
 def test_a_callback_makes_the_same_run(problem, function, algorithm):
     callback = flexea.Problem(function, N, optimum=problem.optimum)
     built_in, called = (
-        flexea.solve(p, algorithm, budget=2500, seed=7, cache=False) for p in (problem, callback)
+        flexea.solve(p, algorithm, budget=affordable(algorithm, 2500), seed=7, cache=False)
+        for p in (problem, callback)
     )
     assert course(built_in) == course(called)
     assert built_in.stop_reason == called.stop_reason

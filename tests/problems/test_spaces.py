@@ -11,27 +11,11 @@ import pytest
 
 import flexea
 import pickled
+from examples import BEST, PARTS, SPACE, cost
 from flexea import GuidedFlexEA, IteratedFlexEA, Optimizer, Ordered, Problem, Space, Subset
 from support import SAMPLES
 
 own = pytest.mark.parametrize("algorithm", [IteratedFlexEA(), GuidedFlexEA()], ids=repr)
-PARTS = {
-    "solver": ["cg", "gmres", "direct"],
-    "levels": range(1, 8),
-    "block": Ordered([16, 64, 256]),
-    "passes": Subset(list("abcdef"), size=(1, 3)),
-    "cache": [False, True],
-    "name": ["fixed"],
-}
-SPACE = Space(PARTS)
-BEST = {"solver": "gmres", "levels": 5, "block": 64, "passes": ["b", "e"]}
-BEST |= {"cache": True, "name": "fixed"}
-
-
-def cost(params):
-    assert list(params) == list(PARTS) and 1 <= len(params["passes"]) <= 3
-    wrong = sum(params[name] != BEST[name] for name in ("solver", "block", "cache"))
-    return wrong + abs(params["levels"] - 5) + len({*params["passes"]} ^ {"b", "e"})
 
 
 def problem(space=SPACE, **options):
@@ -132,7 +116,9 @@ def test_a_long_range_takes_few_bits_and_few_calls(algorithm, calls):
     )
     assert (result.n, result.params) == (20, {"k": 654_321})
     widest = Space([range(-(2**62), 2**62 - 1)])
-    assert flexea.maximize(max, widest, algorithm=algorithm, budget=200, seed=1).fitness > 2**61
+    # Random search would fall short by about 2**53.
+    result = flexea.maximize(max, widest, algorithm=algorithm, budget=calls, seed=1)
+    assert 2**62 - 2**16 < result.fitness <= 2**62 - 2
 
 
 def test_to_a_published_algorithm_a_string_outside_the_space_is_worse():
@@ -189,28 +175,6 @@ def test_other_mistakes_name_their_cause(action, cause):
         action()
 
 
-@own
-def test_x0_is_params_and_an_error_names_them(algorithm):
-    assert flexea.solve(problem(), algorithm, x0=BEST, budget=1).params == BEST
-    with pytest.raises(ZeroDivisionError) as raised:
-        flexea.maximize(lambda _: 1 / 0, SPACE, algorithm=algorithm, x0=BEST, budget=1)
-    assert str(BEST) in raised.value.__notes__[0]
-    assert SPACE.decode(raised.value.flexea_x) == BEST
-
-
-@own
-def test_workers_a_vectorized_function_and_ask_and_tell_make_one_run(algorithm):
-    options = {"budget": 40, "seed": 3, "batch": 4}
-    plain = flexea.solve(problem(), algorithm, **options)
-    assert flexea.solve(problem(), algorithm, workers=2, **options) == plain
-    rows = Problem(lambda listed: list(map(cost, listed)), SPACE, direction="min", vectorized=True)
-    assert flexea.solve(rows, algorithm, **options).history == plain.history
-    told = Optimizer(SPACE, algorithm, direction="min", seed=3)
-    while (left := 40 - told.result.evaluations) > 0:
-        told.tell(list(map(cost, told.ask(min(4, left)))))
-    assert (told.result.history, told.result.params) == (plain.history, plain.params)
-
-
 def test_params_can_be_told_unasked():
     optimizer, other = Optimizer(SPACE, direction="min", seed=1, record=True), BEST | {"levels": 1}
     optimizer.tell(4, x=other)
@@ -250,17 +214,6 @@ def test_the_table_of_calls_has_a_column_for_each_part(tmp_path):
     headings, first, *_ = (tmp_path / "calls.csv").read_text().splitlines()
     assert headings == "evaluation,x,params.fitness,'=cmd,items,fitness,seconds,error"
     assert first.startswith(f"1,{seen[0]['x']},{seen[0]['fitness']},'=1+1,{seen[0]['items']},")
-
-
-@own
-def test_a_checkpoint_resumes_the_same_run_and_has_its_params(algorithm, tmp_path):
-    path = tmp_path / "run"
-    for budget in (1, 17, 30, 90):
-        result = flexea.solve(problem(), algorithm, budget=budget, seed=4, checkpoint=path)
-    assert result == flexea.solve(problem(), algorithm, budget=90, seed=4)
-    loaded = Optimizer.load(path)
-    assert loaded.result.params == result.params
-    assert pickle.loads(pickle.dumps(loaded)).ask() == Optimizer.load(path, problem()).ask()
 
 
 @pytest.mark.parametrize(

@@ -12,8 +12,8 @@ import numpy as np
 import pytest
 
 import flexea
-from flexea import IteratedFlexEA, Optimizer, Problem, problems
-from support import ROOT, Recorder, course, each_algorithm, python, rugged, wait_until
+from flexea import IteratedFlexEA, Optimizer, Problem
+from support import ROOT, Recorder, course, each_stepwise, python, rugged, wait_until
 
 N = 40
 OPTIONS = {"algorithm": IteratedFlexEA(), "budget": 120, "seed": 1}
@@ -27,7 +27,7 @@ def expected(batch):
     return course(flexea.maximize(rugged, N, batch=batch, **OPTIONS))
 
 
-@each_algorithm
+@each_stepwise
 @pytest.mark.parametrize("cache", [None, False])
 @pytest.mark.parametrize("batch", [2, 9])
 def test_the_path_is_the_sequential_one(algorithm, batch, cache):
@@ -42,30 +42,6 @@ def test_the_path_is_the_sequential_one(algorithm, batch, cache):
     records = [i for i, v in enumerate(values) if v > max(values[:i], default=-math.inf)]
     assert [row[:2] for row in result.history] == [(i + 1, values[i]) for i in records]
     assert tuple(result.x) == ahead.strings[records[-1]]
-
-
-@each_algorithm
-def test_a_batch_of_one_is_the_run_with_a_cache(algorithm):
-    options = {"algorithm": algorithm, "budget": 200, "seed": 1}
-    assert flexea.maximize(rugged, N, batch=1, **options) == flexea.maximize(
-        rugged, N, cache=True, **options
-    )
-
-
-@each_algorithm
-@pytest.mark.parametrize("problem", [Problem(rugged, N), problems.Hurdle(N, 3)], ids=repr)
-def test_asking_for_rows_and_resuming_make_the_same_run(problem, algorithm, tmp_path):
-    optimizer, path = Optimizer(problem, algorithm, seed=1), tmp_path / "run"
-    for _ in range(4):
-        rows = optimizer.ask(6)
-        optimizer.save(path)
-        optimizer = Optimizer.load(path, problem)
-        assert np.array_equal(optimizer.ask(6), rows) and len(np.unique(rows, axis=0)) == 6
-        optimizer.tell([problem(x) for x in rows])
-    for budget in (27, 28, 47):
-        optimizer.run(budget=budget, batch=6, checkpoint=path)
-        optimizer = Optimizer.load(path, problem)
-    assert optimizer.result == flexea.solve(problem, algorithm, budget=47, seed=1, batch=6)
 
 
 def test_a_batch_can_be_finished_in_any_way():
@@ -244,10 +220,15 @@ def rounds_to(target, function, n, batch):
 
     options = OPTIONS | {"budget": 10**5, "batch": batch, "target": target}
     assert flexea.maximize(vectorized, n, vectorized=True, **options).stop_reason == "target"
+    assert max(sizes) == batch
     return len(sizes)
 
 
-def test_a_batch_looks_past_the_flips_that_are_known_to_gain():
+@pytest.mark.parametrize("batch", [8, 32])
+def test_a_batch_looks_past_the_flips_that_are_known_to_gain(batch):
     # Half of the flips gain, and guessing failure would spend a whole round on each of those.
     # Only the gains of the opening come as surprises. Each of the survey's 200 would cost a round.
-    assert rounds_to(400, np.sum, 400, batch=8) <= rounds_to(400, np.sum, 400, batch=1) / 8 + 25
+    calls = rounds_to(400, np.sum, 400, batch=1)
+    # A slower search must not earn the batches more rounds.
+    assert calls <= 700
+    assert rounds_to(400, np.sum, 400, batch) <= calls / batch + 25

@@ -3,15 +3,14 @@
 import math
 import time
 
-import numpy as np
 import pytest
 
 import flexea
 from flexea import RLS, FlexEA, IteratedFlexEA, Optimizer, Problem, problems
-from support import Recorder, count_ones, each_algorithm, interrupt_when_ready, python, rugged
+from support import Recorder, count_ones, each_stepwise, interrupt_when_ready, python, rugged
 
 
-@each_algorithm
+@each_stepwise
 def test_the_cache_leaves_out_exactly_the_repeats(algorithm):
     plain, cached = Recorder(rugged), Recorder(rugged)
     whole = flexea.maximize(plain, 24, algorithm=algorithm, budget=900, seed=1, cache=False)
@@ -31,17 +30,6 @@ def test_by_default_only_the_iterated_algorithm_in_python_has_one():
     assert stop_reason(Problem(count_ones, 4), IteratedFlexEA()) == "exhausted"
     assert stop_reason(Problem(count_ones, 4), FlexEA()) == "budget"
     assert stop_reason(problems.MaxCut([(1, 2), (2, 3)]), IteratedFlexEA()) == "budget"
-
-
-@each_algorithm
-@pytest.mark.parametrize("problem", [Problem(rugged, 24), problems.MST.tg(12)], ids=repr)
-def test_a_resumed_run_keeps_its_cache(problem, algorithm, tmp_path):
-    options = {"seed": 1, "cache": True}
-    for budget in (1, 30, 200):
-        resumed = flexea.solve(
-            problem, algorithm, budget=budget, checkpoint=tmp_path / "r", **options
-        )
-    assert resumed == flexea.solve(problem, algorithm, budget=200, **options)
 
 
 @pytest.mark.parametrize("algorithm", [FlexEA(), IteratedFlexEA()], ids=repr)
@@ -86,16 +74,6 @@ def test_ctrl_c_ends_a_long_look_for_a_new_string(call):
             print("stopped")
     """)
     assert interrupt_when_ready(process) == "stopped\n"
-
-
-@each_algorithm
-@pytest.mark.parametrize("options", [{}, {"cache": True}, {"batch": 7}], ids=str)
-def test_patience_counts_evaluations_since_the_best_string(algorithm, options):
-    function = Recorder(rugged)
-    result = flexea.maximize(function, 60, algorithm=algorithm, patience=20, seed=1, **options)
-    assert result.stop_reason == "patience"
-    assert len(function.strings) == result.evaluations == result.found_at + 20
-    assert max(np.diff([row.evaluation for row in result.history])) <= 20
 
 
 def test_quick_steps_to_known_strings_do_not_put_off_the_time_limit():

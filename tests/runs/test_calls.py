@@ -15,41 +15,26 @@ from flexea import GuidedFlexEA, IteratedFlexEA, Optimizer, Problem, problems
 from flexea._cli import main
 from flexea._runs import calls as calls_module
 from flexea._runs import saving
-from support import ALGORITHMS, SAMPLES, Recorder, each_algorithm, python, rugged, wait_until
+from support import (
+    SAMPLES,
+    each_stepwise,
+    python,
+    rows_of,
+    rugged,
+    wait_until,
+)
 
 N = 20
-every_algorithm = pytest.mark.parametrize("algorithm", [*ALGORITHMS, GuidedFlexEA()], ids=repr)
-
-
-def rows_of(calls):
-    return list(zip(map(tuple, calls.x.tolist()), calls.fitness.tolist(), strict=True))
 
 
 def random_rows(count, n=N):
     return np.random.default_rng(0).integers(2, size=(count, n))
 
 
-@each_algorithm
+@each_stepwise
 @pytest.mark.parametrize("options", [{}, {"cache": True}, {"batch": 5}, {"ones": (3, 9)}], ids=str)
-def test_it_has_every_call_and_changes_no_run(algorithm, options):
-    function, options = (
-        Recorder(rugged),
-        {"algorithm": algorithm, "budget": 300, "seed": 1, **options},
-    )
-    plain = flexea.maximize(Recorder(rugged), N, **options)
-    result = flexea.maximize(function, N, record=True, **options)
-    assert result == plain and plain.calls is None
-    assert rows_of(result.calls) == [(x, rugged(x)) for x in function.strings]
-    assert (result.calls.seconds >= 0).all() and set(result.calls.error) == {None}
-
-
-@each_algorithm
-@pytest.mark.parametrize("problem", [problems.Jump(N, 5), problems.MST.tg(8)], ids=repr)
-def test_a_built_in_records_even_the_offspring_that_it_would_skip(problem, algorithm):
-    result = flexea.solve(problem, algorithm, budget=200, seed=1, record=True)
-    assert result == flexea.solve(problem, algorithm, budget=200, seed=1)
-    assert len(result.calls) == result.evaluations
-    assert result.calls.fitness.tolist() == [problem(x) for x in result.calls.x]
+def test_a_stepwise_algorithm_keeps_none_by_default(algorithm, options):
+    assert flexea.maximize(rugged, N, algorithm=algorithm, budget=9, **options).calls is None
 
 
 def test_it_is_the_same_with_workers_and_with_ask_and_tell():
@@ -176,21 +161,6 @@ def test_they_survive_kills(name, tmp_path):
     assert rows_of(stored.calls) == rows_of(expected.calls)
 
 
-@every_algorithm
-def test_earlier_measurements_count_and_are_not_made_again(algorithm, tmp_path):
-    rows, function = np.unique(random_rows(30, 8), axis=0), Recorder(rugged)
-    optimizer = Optimizer(Problem(function, 8), algorithm, seed=1, record=True)
-    for half in (rows[:9], rows[9:]):
-        optimizer.tell([rugged(x) for x in half], x=half)
-    assert optimizer.result.fitness == max(map(rugged, rows)) == rugged(optimizer.result.x)
-    optimizer.save(tmp_path / "run")
-    result = optimizer.run(budget=len(rows) + 6)
-    assert len(function.strings) == result.evaluations - len(rows) > 0
-    assert not set(function.strings) & set(map(tuple, rows))
-    resumed = Optimizer.load(tmp_path / "run", Problem(function, 8)).run(budget=len(rows) + 6)
-    assert rows_of(resumed.calls) == rows_of(result.calls)
-
-
 @pytest.mark.parametrize("problem", [N, problems.OneMax(N)], ids=repr)
 def test_a_new_run_starts_from_the_best_told_string_unless_it_has_x0(problem):
     rows = random_rows(9)
@@ -201,17 +171,6 @@ def test_a_new_run_starts_from_the_best_told_string_unless_it_has_x0(problem):
         assert np.count_nonzero(optimizer.ask() != start) == distance
         if problem != N:
             assert optimizer.run().fitness == N
-
-
-@every_algorithm
-def test_asked_strings_may_be_told_in_any_order_and_some_never(algorithm):
-    optimizer, told = Optimizer(N, algorithm, seed=1, record=True), []
-    for _ in range(8):
-        rows = optimizer.ask(5)[:0:-1]
-        optimizer.tell([rugged(x) for x in rows], x=rows)
-        told += map(tuple, rows)
-    assert rows_of(optimizer.result.calls) == [(x, rugged(x)) for x in told]
-    assert len(set(told)) == len(told) == optimizer.result.evaluations > 8
 
 
 @pytest.mark.parametrize(

@@ -16,7 +16,7 @@ import pytest
 
 import flexea
 from flexea import Optimizer, problems
-from support import SAMPLES, count_ones, course, each_algorithm, python, wait_until
+from support import SAMPLES, count_ones, course, python, wait_until
 
 JUMP = problems.Jump(14, 6)
 
@@ -24,30 +24,6 @@ JUMP = problems.Jump(14, 6)
 @pytest.fixture
 def path(tmp_path):
     return tmp_path / "run.ckpt"
-
-
-@each_algorithm
-@pytest.mark.parametrize("asked", [False, True])
-@pytest.mark.parametrize(
-    "problem", [JUMP, problems.MST.tg(16), flexea.Problem(count_ones, 60)], ids=repr
-)
-def test_a_resumed_run_equals_the_uninterrupted_one(problem, algorithm, asked, path):
-    def through_a_file(optimizer):
-        optimizer.save(path)
-        return Optimizer.load(path, problem)
-
-    optimizer = Optimizer(problem, algorithm, seed=5, trace=True)
-    copies = [through_a_file, copy.deepcopy, lambda o: pickle.loads(pickle.dumps(o))]
-    for budget, duplicate in zip([1, 20, 90, 250, 400, 700], copies * 2, strict=True):
-        finished = optimizer.result.stop_reason == "optimum"
-        candidate = optimizer.ask() if asked and not finished else None
-        optimizer = duplicate(optimizer)
-        if candidate is not None:
-            optimizer.tell(problem(candidate))
-        optimizer.run(budget=budget)
-    whole = Optimizer(problem, algorithm, seed=5, trace=True)
-    assert optimizer.run(budget=1200) == whole.run(budget=1200)
-    assert repr(optimizer.counters) == repr(whole.counters)
 
 
 def test_loading_without_the_problem(path):

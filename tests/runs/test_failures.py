@@ -43,26 +43,6 @@ def test_an_error_has_its_string_and_names_the_option(fault, kind, options):
     assert sum('on_error="worst"' in note for note in error.__notes__) == 1
 
 
-@each_kind
-@pytest.mark.parametrize(
-    ("fault", "cause"),
-    [
-        (lambda: 1 / 0, "ZeroDivisionError: division"),
-        (lambda: math.nan, "nan"),
-        (lambda: None, "None"),
-    ],
-)
-def test_a_failure_counts_ranks_last_and_is_not_made_again(algorithm, fault, cause):
-    function = Recorder(failing(fault))
-    with pytest.warns(UserWarning, match=cause) as warned:
-        result = flexea.maximize(function, N, algorithm=algorithm, on_error="worst", **OPTIONS)
-    calls, bad = result.calls, is_bad(result.calls.x)
-    assert len(set(function.strings)) == len(function.strings) == len(calls) == 60
-    assert [error is not None and cause in error for error in calls.error] == bad.tolist()
-    assert len(warned) == 1 and str(warned[0].message).startswith(f"{bad.sum()} call")
-    assert (calls.fitness[bad] == -math.inf).all() and result.fitness == calls.fitness.max()
-
-
 def test_failures_rank_last_downwards_and_beside_tuples(tmp_path):
     def function(x):
         if x[0]:

@@ -5,19 +5,7 @@ import pytest
 
 import flexea
 from flexea import IteratedFlexEA, Optimizer, Problem, problems
-from support import Recorder, count_ones, course, each_algorithm, rugged
-
-
-@each_algorithm
-@pytest.mark.parametrize("ones", [(1, 4), (20, 24), (11, 13), 6, 0, 24], ids=str)
-@pytest.mark.parametrize("batch", [None, 6])
-def test_nothing_outside_is_evaluated(ones, algorithm, batch):
-    function, (least, most) = Recorder(rugged), np.broadcast_to(ones, 2)
-    options = {"algorithm": algorithm, "budget": 300, "seed": 1, "batch": batch}
-    result = flexea.maximize(function, 24, ones=ones, **options)
-    assert all(least <= sum(x) <= most for x in function.strings)
-    assert result.evaluations == len(function.strings)
-    assert result.fitness == rugged(result.x) == max(map(rugged, function.strings))
+from support import Recorder, count_ones, rugged
 
 
 @pytest.mark.parametrize("algorithm", [flexea.FlexEA(), flexea.FastEA(), flexea.SDFEA()], ids=repr)
@@ -29,20 +17,6 @@ def test_a_published_algorithm_takes_a_string_outside_for_a_worse_one(algorithm)
     inside = [x for x in penalised.strings if 3 <= sum(x) <= 5]
     flexea.maximize(limited, 40, ones=(3, 5), budget=len(inside), **options)
     assert limited.strings == inside
-
-
-@each_algorithm
-def test_it_is_told_and_saved_like_any_run(algorithm, tmp_path):
-    optimizer = Optimizer(24, algorithm, ones=(3, 8), seed=1)
-    for _ in range(40):
-        x = optimizer.ask()
-        optimizer.save(tmp_path / "run")
-        optimizer = Optimizer.load(tmp_path / "run")
-        optimizer.tell(rugged(x))
-    whole = flexea.maximize(rugged, 24, algorithm=algorithm, ones=(3, 8), budget=40, seed=1)
-    assert course(optimizer.result) == course(whole)
-    with pytest.raises(ValueError, match=r"different problem: .*ones=\(3, 8\)"):
-        Optimizer.load(tmp_path / "run", Problem(rugged, 24))
 
 
 def test_choosing_100_of_1000():

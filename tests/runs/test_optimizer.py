@@ -1,6 +1,5 @@
 """A run that is held: resumed, driven by ask and tell, and misused."""
 
-import itertools
 import math
 from concurrent.futures import ThreadPoolExecutor
 
@@ -8,39 +7,9 @@ import pytest
 
 import flexea
 from flexea import Optimizer, problems
-from support import count_ones, course, each_algorithm
+from support import count_ones, course
 
 JUMP = problems.Jump(30, 5)
-
-
-def tell(optimizer, function, count):
-    for _ in range(count):
-        optimizer.tell(function(optimizer.ask()))
-
-
-@each_algorithm
-def test_ask_and_tell_make_the_run_of_solve(algorithm):
-    optimizer = Optimizer(30, algorithm, seed=4, cache=False)
-    tell(optimizer, JUMP, 600)
-    assert course(optimizer.result) == course(flexea.solve(JUMP, algorithm, budget=600, seed=4))
-
-
-@each_algorithm
-@pytest.mark.parametrize(
-    "problem",
-    [JUMP, problems.MST.tg(12), flexea.Problem(count_ones, 30, direction="min")],
-    ids=repr,
-)
-def test_running_and_telling_can_alternate(problem, algorithm):
-    optimizer = Optimizer(problem, algorithm, seed=4)
-    tell(optimizer, problem, 3)
-    optimizer.run(budget=10)
-    tell(optimizer, problem, 7)
-    optimizer.ask()
-    assert optimizer.run(budget=5).evaluations == 17
-    assert optimizer.run(budget=900) == flexea.solve(problem, algorithm, budget=900, seed=4)
-    with pytest.raises(RuntimeError, match="ask"):
-        optimizer.tell(0)
 
 
 def test_asking_twice_and_telling_without_asking():
@@ -61,25 +30,6 @@ def test_asking_twice_and_telling_without_asking():
     assert (optimizer.result.fitness, optimizer.result.evaluations) == (-19, 20)
     with pytest.raises(RuntimeError, match="no problem to evaluate"):
         optimizer.run(budget=30)
-
-
-@each_algorithm
-def test_it_carries_on_after_errors_as_if_nothing_had_happened(algorithm):
-    calls = itertools.count()
-
-    def flaky(x):
-        call = next(calls)
-        if call % 7 == 0:
-            raise KeyboardInterrupt
-        return {3: None, 5: (1, 2)}.get(call % 11 if call > 3 else 0, JUMP(x))
-
-    optimizer = Optimizer(flexea.Problem(flaky, 30), algorithm, seed=2, cache=False)
-    while optimizer.result.evaluations < 300:
-        try:
-            optimizer.run(budget=300)
-        except (KeyboardInterrupt, TypeError) as error:
-            assert error.flexea_result == optimizer.result
-    assert course(optimizer.result) == course(flexea.solve(JUMP, algorithm, budget=300, seed=2))
 
 
 USES = [

@@ -1,34 +1,18 @@
 """A user's own rule: the function never sees what it forbids, and the search never spins."""
 
 import functools
-import itertools
 import math
 import os
-import pickle
 from fractions import Fraction
 
 import numpy as np
 import pytest
 
 import flexea
-from flexea import FlexEA, GuidedFlexEA, IteratedFlexEA, Optimizer, Problem, Space
+from examples import SIZES, VALUES, excess, knapsack
+from flexea import GuidedFlexEA, IteratedFlexEA, Space
 
 own = pytest.mark.parametrize("algorithm", [IteratedFlexEA(), GuidedFlexEA()], ids=repr)
-each = pytest.mark.parametrize("algorithm", [FlexEA(), IteratedFlexEA(), GuidedFlexEA()], ids=repr)
-SIZES, VALUES = np.random.default_rng(1).integers(1, 50, (2, 24))
-
-
-def excess(x, capacity=150):
-    return SIZES @ x - capacity
-
-
-def worth(x):
-    assert excess(x) <= 0
-    return VALUES @ x
-
-
-def knapsack(violation=excess, **options):
-    return Problem(worth, 24, violation=violation, **options)
 
 
 @functools.cache
@@ -37,16 +21,6 @@ def best_worth():
     for size, value in zip(SIZES, VALUES, strict=True):
         best[size:] = np.maximum(best[size:], best[:-size] + value)
     return best[-1]
-
-
-@each
-@pytest.mark.parametrize("violation", [excess, lambda x: excess(x) > 0], ids=["amount", "flag"])
-@pytest.mark.parametrize("batch", [None, 5])
-def test_only_allowed_strings_are_evaluated_and_counted(algorithm, violation, batch):
-    options = {"budget": 120, "seed": 1, "record": True, "batch": batch}
-    result = flexea.solve(knapsack(violation), algorithm, x0=np.ones(24), **options)
-    assert len(result.calls) == result.evaluations == 120
-    assert excess(result.calls.x.T).max() <= 0
 
 
 @pytest.mark.parametrize(("algorithm", "budget"), [(IteratedFlexEA(), 1000), (GuidedFlexEA(), 200)])
@@ -89,15 +63,6 @@ def test_few_allowed_strings_are_exhausted(algorithm, n):
     assert (result.stop_reason, result.evaluations, result.fitness) == ("exhausted", n + 1, n - 1)
 
 
-@each
-def test_nothing_allowed_ends_with_the_least_violation(algorithm):
-    with pytest.raises(ValueError, match="nothing allowed.*least violation was 2.5,") as raised:
-        flexea.maximize(
-            pytest.fail, 12, algorithm=algorithm, violation=lambda x: x.sum() + 2.5, budget=9
-        )
-    assert raised.value.flexea_result.evaluations == 0
-
-
 def test_a_flat_rule_that_allows_nothing_ends_too():
     with pytest.raises(ValueError, match="least violation was 1,"):
         flexea.maximize(pytest.fail, 300, violation=lambda _: True, budget=9)
@@ -111,25 +76,6 @@ def test_a_start_is_found_far_from_any_random_one():
         sum, 200, violation=lambda x: (x != pattern).sum() - 3, budget=1, seed=1
     )
     assert (result.x != pattern).sum() <= 3
-
-
-@each
-@pytest.mark.parametrize("error", [KeyboardInterrupt, OSError])
-def test_an_error_in_the_rule_loses_nothing_and_changes_nothing(algorithm, error):
-    calls = itertools.count()
-
-    def failing(x):
-        if next(calls) in (3, 150, 151, 290):
-            raise error
-        return excess(x)
-
-    options = {"budget": 150, "on_error": "worst"}
-    optimizer = Optimizer(knapsack(failing), algorithm, seed=1)
-    for _ in range(4):
-        with pytest.raises(error) as raised:
-            optimizer.run(**options)
-        assert raised.value.flexea_result.evaluations == optimizer.result.evaluations
-    assert optimizer.run(**options) == flexea.solve(knapsack(), algorithm, seed=1, **options)
 
 
 @pytest.mark.parametrize(
@@ -153,24 +99,6 @@ def test_any_amount_above_zero_forbids(amount):
     assert (result.fitness, result.evaluations) == (5, 32)
 
 
-@each
-def test_ask_and_tell_keeps_to_the_rule_across_files_and_pickles(algorithm, tmp_path):
-    optimizer, path = Optimizer(24, algorithm, violation=excess, seed=1), tmp_path / "run"
-    with pytest.raises(ValueError, match="x is not allowed"):
-        optimizer.tell(1, x=np.ones(24))
-    for step in range(60):
-        optimizer.tell(worth(optimizer.ask()))
-        optimizer.save(path)
-        again = pickle.loads(pickle.dumps(optimizer))
-        optimizer = Optimizer.load(path, violation=excess) if step % 2 else again
-    assert (
-        optimizer.result.history == flexea.solve(knapsack(), algorithm, budget=60, seed=1).history
-    )
-    assert Optimizer.load(path).result == optimizer.result
-    with pytest.raises(RuntimeError, match="pass it again"):
-        Optimizer.load(path).ask()
-
-
 def test_resuming_without_the_rule_or_with_a_stricter_one_is_refused(tmp_path):
     stricter = knapsack(functools.partial(excess, capacity=50))
     for run, stored in [(flexea.solve, "checkpoint"), (flexea.experiment, "output")]:
@@ -185,13 +113,3 @@ def test_resuming_without_the_rule_or_with_a_stricter_one_is_refused(tmp_path):
 def test_an_experiment_on_workers_makes_the_runs_of_solve():
     for result in flexea.experiment(knapsack(), runs=2, budget=80, workers=2):
         assert result == flexea.solve(knapsack(), budget=80, seed=result.seed)
-
-
-@each
-def test_it_combines_with_ones_and_a_delta(algorithm):
-    def delta(x, flips):
-        return VALUES[flips] @ (1 - 2 * x[flips])
-
-    problem = knapsack(ones=6, delta=delta, check_delta=True)
-    result = flexea.solve(problem, algorithm, budget=60, seed=1, record=True)
-    assert set(result.calls.x.sum(axis=1)) == {6} and result.fitness == worth(result.x)

@@ -283,7 +283,9 @@ def test_the_most_promising_columns_may_be_those_that_fail(wanted):
     table[0, :2] = np.nan
     with pytest.warns(FitFailedWarning, match="contains NaN"):
         fitted = selector(Ridge(), n_features_to_select=wanted).fit(pd.DataFrame(table), y)
-    assert chosen(fitted)[:2] == [2, 3]
+    assert chosen(fitted) == [2, 3]
+    # Once the culprits are found, the budget goes to other columns.
+    assert sum(bool({0, 1} & set(subset)) for subset in tried(fitted)) <= 3
 
 
 def test_a_time_limit_leaves_a_result():
