@@ -55,10 +55,8 @@ class Store:
     @contextlib.contextmanager
     def _transaction(self) -> Iterator[sqlite3.Connection]:
         try:
-            with (
-                contextlib.closing(sqlite3.connect(self._path, _WAIT_SECONDS)) as database,
-                database,
-            ):
+            database = sqlite3.connect(self._path, timeout=_WAIT_SECONDS)
+            with contextlib.closing(database), database:
                 database.execute("BEGIN IMMEDIATE")
                 yield database
         except sqlite3.OperationalError as error:
