@@ -256,11 +256,12 @@ def test_groups_and_weights_reach_their_places(routing):
         make_pipeline(fitted, "passthrough").fit(
             X, Y, **{k if routing else f"featureselector__{k}": v for k, v in params.items()}
         )
-        groups = None if routing else params.pop("groups")
-        scores = cross_val_score(
-            model, fitted.transform(X), Y, groups=groups, params=params, **settings
-        )
-    assert fitted.best_score_ == pytest.approx(scores.mean())
+    table, weights = fitted.transform(X), params["sample_weight"]
+    scores = [
+        model.fit(table[a], Y[a], weights[a]).score(table[b], Y[b], weights[b])
+        for a, b in GroupKFold(2).split(X, groups=params["groups"])
+    ]
+    assert fitted.best_score_ == pytest.approx(np.mean(scores))
 
 
 def test_failures_and_nan_scores_do_not_end_the_search():
@@ -303,13 +304,15 @@ def test_jobs_change_no_result_and_do_not_multiply():
 
 
 FITS = []
+# The fits that score the best stored subset again.
+CHECK = 2
 
 
 class Counted(LeastSquares):
     stop_at = None
 
     def fit(self, X, y):
-        FITS.append(X.shape)
+        FITS.append(np.asarray(X).tobytes())
         if len(FITS) == self.stop_at:
             raise KeyboardInterrupt
         return super().fit(X, y)
@@ -327,14 +330,14 @@ def test_ctrl_c_keeps_the_best_so_far_and_a_checkpoint_goes_on(tmp_path, monkeyp
         patch.setattr(Counted, "stop_at", 62)
         fits_of(resumed, X, Y)
     assert len(tried(resumed)) == 30 and {2, 5} <= set(chosen(resumed))
-    assert fits_of(resumed, X, Y) == 20
+    assert fits_of(resumed, X, Y) == CHECK + 20
     assert tried(resumed) == tried(selector(budget=40).fit(X, Y))
-    assert fits_of(resumed.set_params(budget=45, random_state=None), X, Y) == 10
+    assert fits_of(resumed.set_params(budget=45, random_state=None), X, Y) == CHECK + 10
 
 
 def test_a_checkpoint_serves_only_the_same_task(tmp_path):
     first = selector(Counted(), budget=2, checkpoint=tmp_path / "run.ckpt")
-    assert [fits_of(first, FRAME, Y), fits_of(first, FRAME.copy(), Y)] == [4, 0]
+    assert [fits_of(first, FRAME, Y), fits_of(first, FRAME.copy(), Y)] == [4, CHECK]
     assert [fits_of(first, FRAME * 2, Y), fits_of(first, FRAME, -Y)] == [4, 4]
     assert fits_of(clone(first).set_params(cv=3), FRAME, Y) == 6
     for score, scoring in enumerate([lambda *_: 0, lambda *_: 1]):
@@ -357,8 +360,10 @@ def test_the_clones_of_a_grid_search_share_a_checkpoint(tmp_path):
     grid = {"featureselector__n_features_to_select": [1, 2]}
     search = GridSearchCV(make_pipeline(inner, Ridge()), grid, cv=2, n_jobs=2, error_score="raise")
     with joblib.parallel_config("threading"):
-        assert fits_of(search, X, Y) == 5 * 3 * 2
-        assert fits_of(search, X, Y) == 0
+        fits_of(search, X, Y)
+        # Whether a clone finds scores to check depends on the threads' timing.
+        assert len(set(FITS)) == 5 * 3 * 2
+        assert fits_of(search, X, Y) == 5 * CHECK
     assert chosen(search.best_estimator_[0]) == [2, 5]
 
 

@@ -7,6 +7,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
+from sklearn.utils import _safe_indexing
 
 from ._features import Indices
 
@@ -48,7 +49,7 @@ def standardised(matrix: Floats) -> Floats:
 def _columns(X: Any) -> Any:
     if hasattr(X, "iloc"):
         return (column.to_numpy() for _, column in X.items())
-    return X.T if isinstance(X, np.ndarray) else (np.asarray(X[name]) for name in X.columns)
+    return (np.asarray(_safe_indexing(X, i, axis=1)) for i in range(X.shape[1]))
 
 
 def _encoded(column: NDArray[Any], most_labels: int) -> Floats:

@@ -22,13 +22,18 @@ _RELIEF_ROUNDS = 8
 
 
 def rankings(
-    X: Any, y: Any, are_classes: bool, features: Features, rng: np.random.Generator
+    X: Any, y: Any, weights: Any, are_classes: bool, features: Features, rng: np.random.Generator
 ) -> list[Indices]:
     """Orders of the free features, best first. Each sees another kind of dependence."""
     if y is None or not features.free:
         return [rng.permutation(features.free)]
     most = X.shape[0] if sparse.issparse(X) else max(_MOST_CELLS // X.shape[1], 100)
-    rows = _sample(X.shape[0], most, rng)
+    rows = np.arange(X.shape[0])
+    sizes = np.abs(np.asarray(weights, float))
+    if sizes.shape == rows.shape and 0 < sizes.sum() < np.inf:
+        # Light rows are thinned out, since repeating heavy ones would blind Relief.
+        rows = rows[rng.random(len(rows)) * sizes.mean() < sizes]
+    rows = rows[_sample(len(rows), most, rng)]
     matrix, columns = _numeric.inputs(_safe_indexing(X, rows))
     goal = standardised(_numeric.targets(_safe_indexing(y, rows), are_classes))
     bits = features.bit_of[columns]

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from sklearn import get_config
+import sklearn
 from sklearn.base import BaseEstimator, MetaEstimatorMixin, is_classifier
 from sklearn.feature_selection import SelectorMixin
 from sklearn.metrics import check_scoring
@@ -22,12 +22,12 @@ from .._base.errors import warn
 from .._base.progress import Progress
 from ._digest import digest
 from ._features import Features
-from ._narrowing import names_columns
+from ._narrowing import Narrowing
 from ._rankings import rankings
 from ._search import Search
-from ._store import Store
+from ._store import checked_store
 from ._trials import Trials
-from ._validation import Validation, jobs
+from ._validation import Validation, jobs, score_weights
 
 _AUTOMATIC_BUDGETS = 15, 500
 
@@ -92,8 +92,8 @@ class FeatureSelector(SelectorMixin, MetaEstimatorMixin, BaseEstimator):  # type
     def fit(self, X: Any, y: Any = None, **params: Any) -> "FeatureSelector":
         """Searches. After Ctrl-C, which propagates, the selector has the best subset so far.
 
-        `groups` goes to the splitter and other `params` to the estimator's `fit`, unless
-        metadata routing is enabled.
+        `groups` goes to the splitter, other `params` to the estimator's `fit`, and `sample_weight`
+        to the scorer too, unless metadata routing is enabled.
         """
         deadline = time.perf_counter() + self._seconds()
         self._check_settings()
@@ -106,19 +106,21 @@ class FeatureSelector(SelectorMixin, MetaEstimatorMixin, BaseEstimator):  # type
         )
         budget, n_jobs = self._budget(features, deadline), jobs(self.n_jobs)
         validation = self._validation(X, y, names, params)
+        Narrowing(self.estimator, X, names).warn_of_lost_positions()
         seed, store = int(check_random_state(self.random_state).randint(2**31 - 1)), None
         if self.checkpoint is not None:
-            store = Store(Path(self.checkpoint), digest(list(vars(validation).values())), seed)
+            store = checked_store(Path(self.checkpoint), validation, seed, n_jobs)
             seed = store.seed if self.random_state is None else seed
         rng = np.random.default_rng(seed)
-        orders = rankings(X, y, is_classifier(self.estimator), features, rng)
+        weights = validation.score_params.get("sample_weight")
+        orders = rankings(X, y, weights, is_classifier(self.estimator), features, rng)
         trials = Trials(validation, features, store)
         bar = Progress(bool(self.verbose), budget, " subsets")
         try:
             trials.run(Search(orders, features.ones, seed), budget, deadline, n_jobs, bar)
         finally:
             bar.close()
-            if trials.has_a_score:
+            if trials.has_a_choice:
                 self._keep(trials.table())
         trials.report_failures()
         return self
@@ -132,7 +134,7 @@ class FeatureSelector(SelectorMixin, MetaEstimatorMixin, BaseEstimator):  # type
     def fit_transform(self, X: Any, y: Any = None, **params: Any) -> Any:
         """Searches, and returns the chosen columns."""
         self._check_settings()
-        if names_columns(self.estimator):
+        if Narrowing(self.estimator, None, None).settings:
             warn(
                 "the estimator lists columns. The search adapts those lists, but cannot do so for "
                 "a later step of your pipeline; there, use make_column_selector instead"
@@ -149,7 +151,9 @@ class FeatureSelector(SelectorMixin, MetaEstimatorMixin, BaseEstimator):  # type
             ("splitter", splitter, "split"),
             ("scorer", check_scoring(self.estimator, self.scoring), "score"),
         ]:
+            # scikit-learn 1.6.0 does not infer the second, which a Pipeline calls.
             mapping = MethodMapping().add(caller="fit", callee=method)
+            mapping.add(caller="fit_transform", callee=method)
             router.add(**{name: target}, method_mapping=mapping)
         return router
 
@@ -201,6 +205,8 @@ class FeatureSelector(SelectorMixin, MetaEstimatorMixin, BaseEstimator):  # type
 
     def _checked_table(self, X: Any, reset: bool) -> Any:
         is_frame, takes = hasattr(X, "columns"), get_tags(self).input_tags
+        if type(X).__module__.startswith("pyarrow") and sklearn.__version__.startswith("1.6."):
+            raise TypeError("a pyarrow table needs scikit-learn 1.7; upgrade, or use X.to_pandas()")
         if is_frame and reset and 0 in X.shape:
             raise ValueError(f"X must have rows and columns, not the shape {X.shape}")
         return validate_data(
@@ -222,12 +228,15 @@ class FeatureSelector(SelectorMixin, MetaEstimatorMixin, BaseEstimator):  # type
         return X, y
 
     def _validation(self, X: Any, y: Any, names: Any, params: dict[str, Any]) -> Validation:
-        if get_config()["enable_metadata_routing"]:
+        scorer = check_scoring(self.estimator, self.scoring)
+        if sklearn.get_config()["enable_metadata_routing"]:
             routed = process_routing(self, "fit", **params)
             to_split, to_score = dict(routed.splitter.split), dict(routed.scorer.score)
             params = dict(routed.estimator.fit)
         else:
-            to_split, to_score = {"groups": params.pop("groups", None)}, {}
+            to_split = {"groups": params.pop("groups", None)}
+            function = self.estimator.score if self.scoring is None else scorer
+            to_score = score_weights(function, params)
         splitter = check_cv(self.cv, y, classifier=is_classifier(self.estimator))
 
         def split() -> list[Any]:
@@ -240,7 +249,6 @@ class FeatureSelector(SelectorMixin, MetaEstimatorMixin, BaseEstimator):  # type
                 "cv gives other splits each time, so a checkpoint could not be resumed; "
                 "give the splitter an int as its random_state"
             )
-        scorer = check_scoring(self.estimator, self.scoring)
         return Validation(self.estimator, scorer, X, y, names, splits, params, to_score)
 
     def _keep(self, table: dict[str, Any]) -> None:

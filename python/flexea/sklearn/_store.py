@@ -8,12 +8,15 @@ from pathlib import Path
 
 import numpy as np
 
+from .._base.errors import warn
+from ._digest import digest
 from ._features import Mask
-from ._validation import Scores
+from ._validation import Scores, Validation
 
 VERSION = 1
 _APPLICATION = int.from_bytes(b"flex", "big")
 _WAIT_SECONDS = 600
+_REPEATS = 4
 _SET_UP = [
     f"PRAGMA application_id = {_APPLICATION}",
     f"PRAGMA user_version = {VERSION}",
@@ -36,13 +39,13 @@ class Store:
                 "SELECT seed FROM seeds WHERE task = ?", [task]
             ).fetchone()
             query = "SELECT support, splits, seconds FROM scores WHERE task = ?"
-            self._known = {
+            self.known = {
                 support: Scores(json.loads(splits), seconds)
                 for support, splits, seconds in database.execute(query, [task])
             }
 
     def get(self, support: Mask) -> Scores | None:
-        return self._known.get(np.packbits(support).tobytes())
+        return self.known.get(np.packbits(support).tobytes())
 
     def add(self, support: Mask, scores: Scores) -> None:
         """A failure is not kept, since its cause may be mended."""
@@ -51,6 +54,23 @@ class Store:
             with self._transaction() as database:
                 row = *key, json.dumps(scores.splits), scores.seconds
                 database.execute("INSERT OR IGNORE INTO scores VALUES (?, ?, ?, ?)", row)
+
+    def is_stale(self, validation: Validation, n_jobs: int) -> bool:
+        """Whether the best subset now has other scores. Noise gets only a warning."""
+        if not self.known:
+            return False
+        packed, stored = max(self.known.items(), key=lambda item: item[1].mean)
+        support = np.unpackbits(np.frombuffer(packed, np.uint8), count=validation.X.shape[1]) > 0
+        scores = (next(validation.scores([support], n_jobs)) for _ in range(1 + _REPEATS))
+        if (now := next(scores)).agrees_with(stored):
+            return False
+        if all(map(now.agrees_with, scores)):
+            return True
+        warn(
+            f"the scores vary between fits, so those in {self._path} are used unchecked; give the "
+            "estimator an int as its random_state, or use another path if your code has changed"
+        )
+        return False
 
     @contextlib.contextmanager
     def _transaction(self) -> Iterator[sqlite3.Connection]:
@@ -87,3 +107,16 @@ class Store:
         return ValueError(
             f"{self._path} is not a checkpoint of FeatureSelector, or is damaged; use another path"
         )
+
+
+def checked_store(path: Path, validation: Validation, seed: int, n_jobs: int) -> Store:
+    """A hash misses globals and imported code, so one hash may stand for several tasks."""
+    task = digest(list(vars(validation).values()))
+    while (store := Store(path, task, seed)).is_stale(validation, n_jobs):
+        task += "+"
+    if task.endswith("+") and not store.known:
+        warn(
+            f"the estimator or the scoring has changed: the best subset in {path} now has other "
+            "scores. All subsets are scored anew, and the old scores stay in the file"
+        )
+    return store

@@ -54,16 +54,29 @@ class Trials:
     def has_a_score(self) -> bool:
         return self.best > -math.inf
 
+    @property
+    def has_a_choice(self) -> bool:
+        """All columns are none if they win because the largest subsets of them failed."""
+        rivals = [(size, scores) for support, size, scores in self._rows if not support.all()]
+        largest = max((size for size, _ in rivals), default=0)
+        has_worked = (s.mean == self.best or (n == largest and not s.error) for n, s in rivals)
+        return self.has_a_score and (not rivals or any(has_worked))
+
     def report_failures(self) -> None:
         causes = [scores.error for *_, scores in self._rows if scores.error]
         if not self.has_a_score:
             raise ValueError(
                 f"all {len(causes)} subsets failed, so check the estimator, the scoring and the "
-                f"data. The first: {causes[0]}"
+                f"data, and any setting that is made for all columns. The first: {causes[0]}"
+            )
+        failed = f"{len(causes)} of {len(self._rows)} subsets failed"
+        if not self.has_a_choice:
+            raise ValueError(
+                f"{failed}, since the estimator needs all columns. Leave out any setting or "
+                f"argument of fit that is made for all of them. The first: {causes[0]}"
             )
         if causes:
-            message = f"{len(causes)} of {len(self._rows)} subsets failed and have the score NaN."
-            warn(f"{message} The first: {causes[0]}", FitFailedWarning)
+            warn(f"{failed} and have the score NaN. The first: {causes[0]}", FitFailedWarning)
 
     def table(self) -> dict[str, Any]:
         supports, sizes, scores = zip(*self._rows, strict=True)

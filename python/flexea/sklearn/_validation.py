@@ -1,5 +1,6 @@
 """Scoring sets of columns, all on the same splits."""
 
+import inspect
 import math
 import numbers
 import time
@@ -14,8 +15,9 @@ from sklearn.utils import _safe_indexing
 from sklearn.utils.parallel import Parallel, delayed
 
 from .._base import checks
+from .._base.errors import warn
 from ._features import Indices, Mask
-from ._narrowing import narrowed
+from ._narrowing import Narrowing
 
 _LONGEST_CAUSE = 1000
 
@@ -31,6 +33,10 @@ class Scores(NamedTuple):
     def mean(self) -> float:
         """Rounded, so that the order of summing does not break a tie."""
         return float(f"{sum(self.splits) / len(self.splits):.13g}")
+
+    def agrees_with(self, other: "Scores") -> bool:
+        """The last digits may differ between machines or thread counts."""
+        return np.allclose(self.splits, other.splits, rtol=1e-9, atol=0, equal_nan=True)
 
 
 @dataclass(frozen=True)
@@ -59,10 +65,10 @@ class Validation:
             yield Scores(list(scores), sum(seconds), next(filter(None, errors), None))
 
     def _fits(self, support: Mask) -> Iterator[Any]:
-        model = narrowed(self.estimator, support, self.names)
-        X = _safe_indexing(self.X, np.flatnonzero(support), axis=1)
+        narrowing = Narrowing(self.estimator, self.X, self.names)
+        model, X, params = narrowing.to(support, self.fit_params)
         for train, test in self.splits:
-            parts = self._part(X, self.fit_params, train), self._part(X, self.score_params, test)
+            parts = self._part(X, params, train), self._part(X, self.score_params, test)
             yield clone(model), self.scorer, *parts
 
     def _part(self, X: Any, params: dict[str, Any], rows: Indices) -> tuple[Any, ...]:
@@ -74,6 +80,20 @@ class Validation:
 
         data = (X,) if self.y is None else (X, self.y)
         return [_safe_indexing(d, rows) for d in data], {k: taken(v) for k, v in params.items()}
+
+
+def score_weights(scorer: Any, params: dict[str, Any]) -> dict[str, Any]:
+    """What GridSearchCV passes on to the scorer without metadata routing."""
+    given = [name for name in params if name.endswith("sample_weight") and np.ndim(params[name])]
+    if "sample_weight" in given:
+        if "sample_weight" in inspect.signature(getattr(scorer, "_score_func", scorer)).parameters:
+            return {"sample_weight": params["sample_weight"]}
+        fix = "use a scoring that takes sample_weight"
+    else:
+        fix = "enable metadata routing, and request sample_weight for both"
+    if given:
+        warn(f"{given[0]} weighs the fits but not the scores, which choose the columns; {fix}")
+    return {}
 
 
 def jobs(n_jobs: int | None) -> int:
