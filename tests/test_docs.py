@@ -56,7 +56,8 @@ def test_the_reference_has_every_public_name():
 
 
 def test_the_paper_is_reproduced_in_quick_mode(tmp_path):
-    subprocess.run([sys.executable, ROOT / "benches" / "paper.py", "--quick", tmp_path], check=True)
+    command = [sys.executable, "-m", "benches", "paper", "--quick", tmp_path]
+    subprocess.run(command, cwd=ROOT, check=True)
     made, published = (
         sorted(path.name for path in (folder / "figures").iterdir())
         for folder in (tmp_path, ROOT / "docs")

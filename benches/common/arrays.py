@@ -1,0 +1,7 @@
+"""The type of any array."""
+
+from typing import Any
+
+from numpy.typing import NDArray
+
+Array = NDArray[Any]

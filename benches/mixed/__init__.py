@@ -1,1 +1,0 @@
-"""Problems of choices, levels and rules, and the runs of each optimiser on them."""

@@ -1,0 +1,1 @@
+"""Do the claims of the paper hold in measurements?"""

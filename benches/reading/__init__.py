@@ -1,0 +1,3 @@
+"""How much time and memory does reading a graph or a formula take?"""
+
+SECTIONS = ["files.time", "files.memory"]

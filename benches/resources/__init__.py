@@ -1,0 +1,3 @@
+"""How much memory does a run take, and how soon does it answer Ctrl-C?"""
+
+SECTIONS = ["interpreters.memory", "interpreters.interrupts"]

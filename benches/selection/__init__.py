@@ -1,1 +1,0 @@
-"""Tasks of feature selection, and what other libraries choose for them."""
