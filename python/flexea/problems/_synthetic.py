@@ -37,7 +37,7 @@ class OneMax(UnitationProblem):
     n: int
 
     def _build(self) -> _core.Instance:
-        return _core.Instance.trimmed_one_max(self.n, 0)
+        return _core.Instance.unitation(self.n, "trimmed_one_max", [0])
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -62,7 +62,7 @@ class TrimmedOneMax(UnitationProblem):
         self._store(k=checks.integer("k", self.k, 0, self.n))
 
     def _build(self) -> _core.Instance:
-        return _core.Instance.trimmed_one_max(self.n, self.k)
+        return _core.Instance.unitation(self.n, "trimmed_one_max", [self.k])
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -77,7 +77,7 @@ class Jump(UnitationProblem):
         self._store(k=checks.integer("k", self.k, 1, self.n))
 
     def _build(self) -> _core.Instance:
-        return _core.Instance.jump(self.n, self.k)
+        return _core.Instance.unitation(self.n, "jump", [self.k])
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -103,7 +103,7 @@ class OffsetJump(UnitationProblem):
         return super()._defaults() | {"start": 3 * self.n // 4}
 
     def _build(self) -> _core.Instance:
-        return _core.Instance.offset_jump(**self._arguments())
+        return _core.Instance.unitation(self.n, "offset_jump", [self.k, self.start])
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -118,7 +118,7 @@ class Hurdle(UnitationProblem):
         self._store(w=checks.integer("w", self.w, 1, self.n))
 
     def _build(self) -> _core.Instance:
-        return _core.Instance.hurdle(self.n, self.w)
+        return _core.Instance.unitation(self.n, "hurdle", [self.w])
 
     def _decode(self, value: int) -> float:
         # In two terms, so that it rounds as the formula does when written in Python.
@@ -155,7 +155,7 @@ class TwoRates(UnitationProblem):
         }
 
     def _build(self) -> _core.Instance:
-        return _core.Instance.two_rates(**self._arguments())
+        return _core.Instance.unitation(self.n, "two_rates", [self.gap, self.start, self.end])
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -180,7 +180,7 @@ class Unitation(UnitationProblem):
 
     def _build(self) -> _core.Instance:
         ranks = {value: rank for rank, value in enumerate(self._distinct)}
-        return _core.Instance.table([ranks[value] for value in self.values])
+        return _core.Instance.unitation(self.n, "table", [ranks[value] for value in self.values])
 
     def _decode(self, value: int) -> Any:
         if 0 <= value < len(self._distinct):

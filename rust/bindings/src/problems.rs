@@ -16,12 +16,6 @@ use crate::reading::integers::{Integers, Words};
 #[pyclass(frozen, module = "flexea._core")]
 pub struct Instance(pub Any);
 
-impl Instance {
-    fn unitation(n: usize, shape: Shape) -> Self {
-        Self(Any::Unitation(Arc::new(Unitation::new(n, shape))))
-    }
-}
-
 fn edges(ends: PyReadonlyArray1<'_, u32>, weights: Words<'_>) -> PyResult<Vec<Edge>> {
     let edge = |(&[u, v], weight): (&[u32; 2], i128)| Edge { u, v, weight };
     let pairs = ends.as_slice()?.as_chunks().0;
@@ -31,33 +25,17 @@ fn edges(ends: PyReadonlyArray1<'_, u32>, weights: Words<'_>) -> PyResult<Vec<Ed
 #[pymethods]
 impl Instance {
     #[staticmethod]
-    fn trimmed_one_max(n: usize, k: i64) -> Self {
-        Self::unitation(n, Shape::TrimmedOneMax { k })
-    }
-
-    #[staticmethod]
-    fn jump(n: usize, k: i64) -> Self {
-        Self::unitation(n, Shape::Jump { k })
-    }
-
-    #[staticmethod]
-    fn offset_jump(n: usize, k: i64, start: i64) -> Self {
-        Self::unitation(n, Shape::OffsetJump { k, start })
-    }
-
-    #[staticmethod]
-    fn hurdle(n: usize, width: i64) -> Self {
-        Self::unitation(n, Shape::Hurdle { width })
-    }
-
-    #[staticmethod]
-    fn two_rates(n: usize, gap: i64, start: i64, end: i64) -> Self {
-        Self::unitation(n, Shape::TwoRates { gap, start, end })
-    }
-
-    #[staticmethod]
-    fn table(ranks: Vec<i64>) -> Self {
-        Self::unitation(ranks.len() - 1, Shape::Table(ranks))
+    fn unitation(n: usize, shape: &str, numbers: Vec<i64>) -> PyResult<Self> {
+        let shape = match (shape, &numbers[..]) {
+            ("trimmed_one_max", &[k]) => Shape::TrimmedOneMax { k },
+            ("jump", &[k]) => Shape::Jump { k },
+            ("offset_jump", &[k, start]) => Shape::OffsetJump { k, start },
+            ("hurdle", &[width]) => Shape::Hurdle { width },
+            ("two_rates", &[gap, start, end]) => Shape::TwoRates { gap, start, end },
+            ("table", _) => Shape::Table(numbers),
+            _ => return Err(PyValueError::new_err(format!("{shape} does not take {numbers:?}"))),
+        };
+        Ok(Self(Any::Unitation(Arc::new(Unitation::new(n, shape)))))
     }
 
     #[staticmethod]
