@@ -138,7 +138,7 @@ def instance(folder, dice):
 
 def checkpoint(folder, dice):
     """With a fitting checksum, or the parser behind it would never be reached."""
-    sample = dice.choice(sorted(SAMPLES.glob("checkpoints-*/*")))
+    sample = dice.choice(sorted(SAMPLES.glob("checkpoints-*/*.ckpt")))
     first_line, _, body = sample.read_bytes().partition(b"\n")
     first, *updates = body.split(b"\n")
     parts = [json.loads(part) for part in (first, *(update[65:] for update in updates))]
