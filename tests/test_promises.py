@@ -27,7 +27,7 @@ def stored_contents(name, folder="pickles-1"):
 each_age = pytest.mark.parametrize("load", [released, repickled])
 
 
-@pytest.mark.parametrize("sample", ["interface-1.txt", "interface-2.txt"])
+@pytest.mark.parametrize("sample", ["interface-1.txt", "interface-2.txt", "interface-3.txt"])
 def test_no_released_name_parameter_or_flag_is_gone(sample):
     assert set((SAMPLES / sample).read_text().splitlines()) - set(interface()) == set()
 

@@ -1,18 +1,11 @@
 """Fast, tuning-free optimisation of bit strings with the flex-EA of Krejca and Witt."""
 
 from . import _pickles, plot, problems
-from ._algorithms import (
-    RLS,
-    SDFEA,
-    SDRLS,
-    Algorithm,
-    FastEA,
-    FlexEA,
-    GuidedFlexEA,
-    IteratedFlexEA,
-    OnePlusOneEA,
-    frequencies,
-)
+from ._algorithms.base import Algorithm
+from ._algorithms.flex import FlexEA, frequencies
+from ._algorithms.own import GuidedFlexEA, IteratedFlexEA
+from ._algorithms.rivals import RLS, SDFEA, SDRLS, FastEA, OnePlusOneEA
+from ._base.measurement import Measurement
 from ._core import VERSION as _VERSION
 from ._experiment import Results, Row, Summary, experiment
 from ._runs.calls import Calls
@@ -41,6 +34,7 @@ __all__ = [
     "IOHAlgorithm",
     "Improvement",
     "IteratedFlexEA",
+    "Measurement",
     "OnePlusOneEA",
     "Optimizer",
     "Ordered",

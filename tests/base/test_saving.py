@@ -105,7 +105,7 @@ def test_copying_the_folder_keeps_it_locked(tmp_path):
 def test_a_forked_worker_does_not_hold_the_lock_of_a_killed_parent(tmp_path):
     code = """
         import os, sys, time, pathlib
-        from flexea._experiment.lock import locked
+        from flexea._base.lock import locked
         with locked(pathlib.Path(sys.argv[1])):
             if not os.fork():
                 print(os.getpid(), flush=True)

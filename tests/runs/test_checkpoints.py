@@ -136,7 +136,7 @@ def with_flips(flips):
         ("truncated", lambda content: content[:-1]),
         ("truncated", lambda content: b""),
         ("altered", lambda content: content.replace(b'"seed":1', b'"seed":2')),
-        ("newer", lambda content: content.replace(b"checkpoint 3", b"checkpoint 4")),
+        ("newer", lambda content: content.replace(b"checkpoint 4", b"checkpoint 5")),
         ("not a flexea checkpoint", lambda content: pickle.dumps(1)),
         (
             "impossible archive",

@@ -3,27 +3,12 @@
 from .._base import checks
 from ..problems._base import BaseProblem
 from .base import Algorithm
-from .flex import FlexEA, frequencies
-from .guided import GuidedFlexEA
-from .iterated import IteratedFlexEA
+from .flex import FlexEA
+from .own import GuidedFlexEA, IteratedFlexEA
 from .rivals import RLS, SDFEA, SDRLS, FastEA, OnePlusOneEA
 
-__all__ = [
-    "OWN_ALGORITHMS",
-    "RLS",
-    "SDFEA",
-    "SDRLS",
-    "Algorithm",
-    "FastEA",
-    "FlexEA",
-    "GuidedFlexEA",
-    "IteratedFlexEA",
-    "OnePlusOneEA",
-    "algorithm_or_default",
-    "frequencies",
-]
-
-OWN_ALGORITHMS = (GuidedFlexEA(), IteratedFlexEA())
+# The first release's pickles look for the rivals here.
+__all__ = ["RLS", "SDFEA", "SDRLS", "Algorithm", "FastEA", "OnePlusOneEA", "algorithm_or_default"]
 
 
 def algorithm_or_default(algorithm: object, *problems: BaseProblem) -> Algorithm:

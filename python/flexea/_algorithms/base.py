@@ -2,6 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
+from typing import ClassVar, Literal
 
 from .. import _core
 from .._base import checks
@@ -11,16 +12,23 @@ from .._base.settings import Settings
 class Algorithm(Settings, ABC):
     """Immutable settings that fit any number of runs. For annotations, not for subclassing."""
 
+    # Which calls a run keeps unless `record` says otherwise.
+    _keeps_calls: ClassVar[Literal["none", "first", "all"]] = "none"
+
     @abstractmethod
     def _build(self, n: int) -> _core.Algorithm: ...
 
-    def _prepare(self, n: int, noisy: bool = False) -> _core.Algorithm:
-        """The core's tables for n. The latest are kept, since runs come in series."""
+    def _check(self, n: int, noisy: bool) -> None:
+        """Refuses a problem that it cannot run on."""
         if noisy:
             raise ValueError(
                 f"{self} takes each value as exact, so it cannot run with noisy=True; "
                 "use GuidedFlexEA()"
             )
+
+    def _prepare(self, n: int, noisy: bool = False) -> _core.Algorithm:
+        """The core's tables for n. The latest are kept, since runs come in series."""
+        self._check(n, noisy)
         latest: tuple[int, _core.Algorithm] | None = self.__dict__.get("_latest")
         if latest is None or latest[0] != n:
             latest = (n, self._build(n))

@@ -2,6 +2,7 @@
 
 import contextlib
 import errno
+import glob
 import os
 import secrets
 import stat
@@ -11,6 +12,10 @@ from pathlib import Path
 
 # On Windows, a reader or a virus scanner holds up a rename for a moment.
 _PAUSES = (0.01, 0.03, 0.1, 0.3, 0.6, 1.0)
+
+
+class FileInUse(PermissionError):
+    """Another program holds the file open, so that it cannot be replaced now."""
 
 
 def replace_file(path: Path, content: bytes) -> None:
@@ -25,7 +30,15 @@ def replace_file(path: Path, content: bytes) -> None:
         else:
             _replace(path.resolve(), content)
     except OSError as error:
-        raise OSError(error.errno, error.strerror, str(path)) from None
+        raise type(error)(error.errno, error.strerror, str(path)) from None
+
+
+def remove_partials(path: Path) -> None:
+    """Those that a kill has left while `path` was written. Only for whoever holds its lock."""
+    path = path.resolve()
+    for partial in path.parent.glob(f".{glob.escape(path.name[:100])}.{'[0-9a-f]' * 8}.partial"):
+        with contextlib.suppress(OSError):
+            partial.unlink()
 
 
 def is_special(path: Path) -> bool:
@@ -72,15 +85,16 @@ def _inherit(path: Path, old: os.stat_result) -> None:
 
 
 def _rename(partial: Path, path: Path) -> None:
-    for pause in _PAUSES:
+    for pause in (*_PAUSES, None):
         try:
             partial.replace(path)
             return
         except OSError as error:
             if not isinstance(error, PermissionError) and error.errno != errno.EBUSY:
                 raise
-        time.sleep(pause)
-    partial.replace(path)
+            if pause is None:
+                raise FileInUse(error.errno, error.strerror) from None
+            time.sleep(pause)
 
 
 def sync_folder(folder: Path) -> None:

@@ -7,17 +7,10 @@ from collections.abc import Callable
 from typing import Any
 
 from .. import problems
-from .._algorithms import (
-    RLS,
-    SDFEA,
-    SDRLS,
-    Algorithm,
-    FastEA,
-    GuidedFlexEA,
-    IteratedFlexEA,
-    OnePlusOneEA,
-)
+from .._algorithms.base import Algorithm
 from .._algorithms.flex import FlexEA
+from .._algorithms.own import own_algorithms
+from .._algorithms.rivals import RLS, SDFEA, SDRLS, FastEA, OnePlusOneEA
 from ..problems._builtin import BuiltinProblem
 
 # Each maker's parameters are the options that it takes.
@@ -40,8 +33,7 @@ _FROM_FILE: dict[str, Callable[..., BuiltinProblem]] = {
 _ALGORITHMS: dict[str, tuple[Callable[..., Algorithm], dict[str, Any]]] = {
     "flex": (FlexEA, {}),
     "flex-once": (FlexEA, {"reset": "once"}),
-    "iterated": (IteratedFlexEA, {}),
-    "guided": (GuidedFlexEA, {}),
+    **{own._name: (type(own), {}) for own in own_algorithms()},
     "rls": (RLS, {}),
     "ea": (OnePlusOneEA, {}),
     "fast": (FastEA, {}),

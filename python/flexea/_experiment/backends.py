@@ -60,7 +60,11 @@ class Needs(NamedTuple):
         if not isinstance(problem, Problem):
             return cls(True, True, False)
         functions = [each for each in (problem.fitness, problem.delta) if each is not None]
-        return cls(False, not problem._calls_python, not all(map(is_thread_safe, functions)))
+        return cls(
+            False,
+            not (problem.violation is not None or not problem._is_compiled),
+            not all(map(is_thread_safe, functions)),
+        )
 
 
 def open_backend(needs: Needs, workers: int | Workers | None, executor: Any) -> Backend:

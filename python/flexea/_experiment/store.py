@@ -7,12 +7,12 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 
-from .._base.files import replace_file, sync_folder
+from .._base.files import remove_partials, replace_file, sync_folder
+from .._base.lock import locked
 from .._runs.result import Result
 from .._runs.verify import change_since, stricter_rule
 from ..problems import _outline
 from ..problems._base import BaseProblem
-from .lock import locked
 from .plan import Batch
 from .records import MANIFEST, RUNS, Manifest, read_runs, to_line
 
@@ -38,6 +38,7 @@ class Store:
             raise ValueError(f"{folder} holds other files and no experiment; use an empty folder")
         with contextlib.ExitStack() as stack:
             stack.enter_context(locked(folder))
+            remove_partials(folder / MANIFEST)
             self.manifest = wanted
             self.stored: list[tuple[int, Result]] = []
             if (folder / MANIFEST).exists():

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from typing import Any
 
 from .._algorithms import Algorithm
-from .._runs.allowed_start import move_to_allowed_start
 from .._runs.checkpoint import Checkpoint
 from .._runs.driver import drive
 from .._runs.limits import Limits
@@ -49,7 +48,7 @@ def work(problem: BaseProblem, algorithm: Algorithm, job: Job) -> Report:
                 run = Run.resume(job.unfinished, problem)
             else:
                 run = Run.start(problem, algorithm, seed)
-                move_to_allowed_start(run, job.limits.seconds)
+                run.begin(job.limits.seconds)
             while (result := _advance(run, job.limits, left)) is None:
                 if job.cancelled is None:
                     return Report(results, unfinished=run.checkpoint())

@@ -10,8 +10,8 @@ from ..problems._base import BaseProblem, Direction, Identity, ToldProblem, size
 from ..problems._ioh import as_problem
 from ..problems._rule import check_violation
 from ..problems._space import Space, outline_of
-from .calls import most_calls
 from .checkpoint import Checkpoint
+from .run import ToldCall
 
 
 def problem_for(
@@ -77,22 +77,42 @@ def string_in_space(name: str, x: Any, problem: BaseProblem) -> bytes:
     return packed
 
 
-def told(values: Any, x: Any, problem: BaseProblem) -> list[tuple[bytes, Any]]:
-    """Packed strings with their values, from one string or from several."""
-    if _is_one_string(values, x, problem):
-        return [(_allowed_string("x", x, problem), values)]
+def told(values: Any, x: Any, problem: BaseProblem) -> list[ToldCall]:
+    """From one string or from several."""
+    # A list of params looks like params whose values are lists, so there the values decide.
+    is_single = not isinstance(values, Iterable) or getattr(values, "ndim", None) == 0
+    if _is_one_string(x, problem, is_single or isinstance(values, tuple)):
+        return [(_allowed_string("x", x, problem), (values, None, None))]
+    strings = [_allowed_string(name, row, problem) for name, row in _rows(x, problem)]
+    replies = [(value, None, None) for value in checks.values(values, len(strings))]
+    return list(zip(strings, replies, strict=True))
+
+
+def strings(x: Any, problem: BaseProblem) -> list[bytes]:
+    """From one string or from several, which come without values."""
+    is_single, space = True, problem._space
+    if space is not None and not space._is_named and not isinstance(x, np.ndarray):
+        try:
+            space._encoded("x", x)
+        except (TypeError, ValueError):
+            is_single = not (
+                isinstance(x, list | tuple)
+                and all(isinstance(row, list | tuple | np.ndarray) for row in x)
+            )
+    rows = [("x", x)] if _is_one_string(x, problem, is_single) else _rows(x, problem)
+    return [string_in_space(name, row, problem) for name, row in rows]
+
+
+def _rows(x: Any, problem: BaseProblem) -> list[tuple[str, Any]]:
     rows = x if problem._space is not None else np.asarray(x)
-    strings = [_allowed_string(f"x[{i}]", row, problem) for i, row in enumerate(rows)]
-    return list(zip(strings, checks.values(values, len(strings)), strict=True))
+    return [(f"x[{i}]", row) for i, row in enumerate(rows)]
 
 
-def _is_one_string(values: Any, x: Any, problem: BaseProblem) -> bool:
+def _is_one_string(x: Any, problem: BaseProblem, if_in_doubt: bool) -> bool:
     if problem._space is not None and not isinstance(x, np.ndarray):
         if problem._space._is_named:
             return isinstance(x, Mapping) or not isinstance(x, list | tuple)
-        # A list of params looks like params whose values are lists, so the values decide.
-        is_single = not isinstance(values, Iterable) or getattr(values, "ndim", None) == 0
-        return is_single or isinstance(values, tuple)
+        return if_in_doubt
     try:
         shape = np.shape(x)
     except ValueError:
@@ -109,11 +129,3 @@ def _allowed_string(name: str, x: Any, problem: BaseProblem) -> bytes:
             f"{name} is not allowed, as its violation is {violation:.6g}; leave it out"
         )
     return packed
-
-
-def check_room(problem: BaseProblem, calls: int) -> None:
-    if calls > (most := most_calls(problem.n)):
-        raise ValueError(
-            f"the record holds at most {most:,} calls of {problem.n:,} bits, not {calls:,}; "
-            "make fewer, or start with record=False"
-        )

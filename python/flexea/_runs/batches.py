@@ -7,11 +7,12 @@ from typing import Any
 
 from .. import _core
 from .._base import checks
+from .._base.measurement import Measurement
 from .._workers import Ended, Pool, Workers, open_workers
 from ..problems._base import BaseProblem
 from ..problems._compiled import is_thread_safe
 from ..problems._function import Problem
-from .failures import Failures, attach_string
+from .failures import STREAK, Failures, attach_string
 from .run import Run
 
 _VECTORIZED_SIZE = 32
@@ -36,6 +37,8 @@ class OutOfTime(BaseException):
 class _Task:
     requests: list[_Request]
     started_at: float
+    # Whether it only asks if the function still works, outside the run.
+    is_check: bool = False
 
     @property
     def strings(self) -> list[bytes]:
@@ -69,6 +72,8 @@ class Batches:
         self._queue: deque[list[_Request]] = deque()
         self._under_way: set[_Task] = set()
         self._has_worked = False
+        # The time that the slowest call has taken since this was last reset.
+        self.slowest = 0.0
         # The first error that is to end the run. No call starts after it.
         self.error: BaseException | None = None
 
@@ -97,6 +102,8 @@ class Batches:
 
     def start_calls(self, run: Run, ends: tuple[int, int, Any, Any], seconds: float) -> None:
         """Choosing their strings may take `seconds`."""
+        if self.check_for_outage(run, STREAK):
+            return
         pool = self._pool
         free = max(pool.size, 1) - len(self._under_way)
         if not self._queue and (free > 0 if pool.asynchronous else not self._under_way):
@@ -111,6 +118,17 @@ class Batches:
             self._under_way.add(task)
             pool.submit(task, _evaluate, (self._problem,), task.strings)
 
+    def check_for_outage(self, run: Run, streak: int) -> bool:
+        """After so many failures in a row, calls the best setting again. True while that lasts."""
+        if any(task.is_check for task in self._under_way):
+            return True
+        if not (self._failures and len(self._failures.streak) >= streak and self._has_worked):
+            return False
+        task = _Task([(0, run.result()._packed)], time.perf_counter(), is_check=True)
+        self._under_way.add(task)
+        self._pool.submit(task, _evaluate, (self._problem,), task.strings)
+        return True
+
     def collect(self, run: Run, seconds: float) -> bool:
         """Waits up to `seconds` for calls to end, and says whether any did."""
         ended = self._pool.collect(seconds) if self._under_way else []
@@ -124,15 +142,20 @@ class Batches:
         while self._under_way and not self._pool.is_calling_thread and self.collect(run, 0):
             pass
 
+    def forget_void_failures(self, run: Run) -> None:
+        """Once the outage is over or the bug is mended, those strings must not stay failures."""
+        if self._failures and self._failures.are_void:
+            run.engine.forget([], self._failures.streak)
+
     def call_once(self, x: bytes, deadline: float) -> Any:
-        """On a worker, outside the run."""
-        self._pool.submit(None, _evaluate, (self._problem,), [x])
+        """A `verify.Call` on a worker, outside the run."""
+        self._pool.submit(None, Problem._value_and_precision, (self._problem,), x)
         while not (ended := self._pool.collect(0.05)):
             if time.perf_counter() > deadline:
                 raise OutOfTime
         if ended[0].error is not None:
             raise ended[0].error
-        return _core.normalise(ended[0].value[0][0], "the fitness")
+        return ended[0].value
 
     def close(self) -> None:
         """The strings under way stay in the run's batch."""
@@ -142,11 +165,20 @@ class Batches:
 
     def _settle(self, run: Run, ended: Ended) -> None:
         task: _Task = ended.ticket
-        if ended.error is None:
+        self.slowest = max(self.slowest, time.perf_counter() - task.started_at)
+        if ended.is_fatal or isinstance(ended.error, KeyboardInterrupt):
+            self._end_with(ended.error)
+        elif task.is_check and self._failures:
+            try:
+                if ended.error is not None:
+                    raise ended.error
+                _core.normalise(ended.value[0][0], "the fitness")
+                self._failures.end_streak()
+            except BaseException as error:
+                self._end_with(self._failures.outage(error))
+        elif ended.error is None:
             values, seconds = ended.value
             self._give(run, task.requests, [(v, seconds / len(values), None) for v in values])
-        elif ended.is_fatal or isinstance(ended.error, KeyboardInterrupt):
-            self._end_with(ended.error)
         elif self._failures and len(task.requests) > 1:
             # Only the rows that fail alone are to blame.
             self._queue.extend([request] for request in task.requests)
@@ -160,19 +192,28 @@ class Batches:
         try:
             self._book(run, requests, replies)
             self._has_worked = True
+            if self._failures:
+                self._failures.end_streak()
         except (TypeError, ValueError) as refusal:
             if len(requests) == 1:
-                return self._fail(run, requests, refusal, replies[0][1])
+                return self._fail(run, requests, refusal, replies[0][1], replies[0][0])
             for request, reply in zip(requests, replies, strict=True):
                 self._give(run, [request], [reply])
 
     def _fail(
-        self, run: Run, requests: list[_Request], error: BaseException, seconds: float
+        self,
+        run: Run,
+        requests: list[_Request],
+        error: BaseException,
+        seconds: float,
+        refused: object = None,
     ) -> None:
         attach_string(error, [x for _, x in requests], self._problem)
         if self._failures is None:
             return self._end_with(error)
-        self._book(run, requests, [(self._problem._worst, seconds, self._failures.note(error))])
+        extras = refused.extras if isinstance(refused, Measurement) else {}
+        worst = Measurement(self._problem._worst, **extras)
+        self._book(run, requests, [(worst, seconds, self._failures.note(error, requests[0][1]))])
         self._has_worked = self._has_worked or run.has_a_value
         if not self._has_worked:
             self._end_with(self._failures.error_if_too_many())

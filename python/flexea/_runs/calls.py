@@ -29,12 +29,22 @@ def most_calls(n: int) -> int:
     return MAX_BYTES // ((n + 7) // 8 + _BYTES_BESIDE_STRING)
 
 
+def check_room(problem: BaseProblem, calls: int) -> None:
+    if calls > (most := most_calls(problem.n)):
+        raise ValueError(
+            f"the record holds at most {most:,} calls of {problem.n:,} bits, not {calls:,}; "
+            "make fewer, or start with record=False"
+        )
+
+
 class _Columns(NamedTuple):
     evaluations: Sequence[int]
     strings: list[bytes]
     values: list[Any]
     seconds: list[float | None]
     errors: list[str | None]
+    # As JSON.
+    extras: list[str | None]
 
 
 class Calls:
@@ -146,20 +156,24 @@ class Calls:
         return tuple(self._columns), self._layout
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
-        self._columns, self._layout = _Columns(*state[0]), state[1]
+        # Older pickles have no extras.
+        columns = (*state[0], [None] * len(state[0][1]))[: len(_Columns._fields)]
+        self._columns, self._layout = _Columns._make(columns), state[1]
         self._count = len(self._columns.strings)
 
     def __repr__(self) -> str:
         return f"<Calls: {len(self):,} rows of x, fitness, seconds and error>"
 
 
-def calls_from_core(calls: _core.Calls, evaluations: int, problem: BaseProblem) -> Calls:
-    """They are the latest of so many evaluations, and are unpacked only if somebody reads them."""
+def calls_from_core(
+    calls: _core.Calls, problem: BaseProblem, decode: Callable[[Any], Any]
+) -> Calls:
+    """They are unpacked only if somebody reads them."""
 
     def read() -> _Columns:
-        strings, values, seconds, errors = calls.read()
-        latest = range(evaluations - calls.count + 1, evaluations + 1)
-        return _Columns(latest, strings, list(map(problem._decode, values)), seconds, errors)
+        strings, values, seconds, errors, extras = calls.read()
+        evaluations = range(calls.earlier + 1, calls.earlier + calls.count + 1)
+        return _Columns(evaluations, strings, list(map(decode, values)), seconds, errors, extras)
 
     return Calls(calls.count, read, problem.n, problem._dtype, problem.direction, problem._space)
 

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import os
 import re
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,11 +13,11 @@ import numpy as np
 from .._algorithms import Algorithm
 from .._base import checks, encoding
 from .._base.encoding import count, encode, expect, optional
-from .._base.files import replace_file
+from .._base.files import is_special
 from .._base.settings import Settings
 from ..problems._base import Identity
 
-VERSION = 3
+VERSION = 4
 _FIRST_LINE = re.compile(rb"flexea-checkpoint (\d{1,9}) (\S*)\n")
 
 
@@ -72,12 +73,10 @@ class Checkpoint:
         try:
             data = json.loads(body)
             state = _state_of_version_1(data) if version == 1 else data["state"]
-            return _parse(data, _updated(state, updates))
+            state = _updated(state, updates)
+            return _parse(data, state if version == 4 else _state_of_version_3(data, state))
         except encoding.DAMAGE as error:
             raise damaged(source, repr(error)) from None
-
-    def write(self, path: Path) -> None:
-        replace_file(path, self.to_bytes())
 
     @classmethod
     def read(cls, path: Path) -> "Checkpoint":
@@ -85,6 +84,15 @@ class Checkpoint:
             start = file.readline(200)
             # Some other file may be huge.
             return cls.from_bytes(start + file.read() if _FIRST_LINE.match(start) else start, path)
+
+
+def stamp(path: Path) -> tuple[bytes, int] | None:
+    """Tells whether a checkpoint has changed, without reading it whole. None for any other file."""
+    if is_special(path) or not os.access(path, os.R_OK):
+        return None
+    with path.open("rb") as file:
+        start = file.readline(200)
+        return (start, os.fstat(file.fileno()).st_size) if _FIRST_LINE.match(start) else None
 
 
 def damaged(source: object, cause: object) -> ValueError:
@@ -127,6 +135,24 @@ def _parse(data: dict[str, Any], state: dict[str, Any]) -> Checkpoint:
         origin=optional(str, data["origin"]),
         state=encoding.dumps(state),
     )
+
+
+def _state_of_version_3(data: dict[str, Any], state: dict[str, Any]) -> dict[str, Any]:
+    """Up to there a record could not be edited, and `confirmed` also held a noisy estimate."""
+    if "hunches" in state:
+        next(iter(state["search"].values()))["guesses"] = state["hunches"]
+    if calls := state.get("calls"):
+        calls |= {"earlier": state["evaluations"] - len(calls["rows"]), "keeping": {"all": 0}}
+    if data["problem"].get("noisy"):
+        state |= {"estimate": state["confirmed"], "confirmed": None}
+    return state | {
+        "x0": state["x"] if data["origin"] else None,
+        "skipped": [],
+        "may_extend_batch": state.get("may_extend_batch", False),
+        "declines_calls": False,
+        "has_begun": bool(state["evaluations"] or state["asked"]),
+        "edits": 0,
+    }
 
 
 def _state_of_version_1(data: dict[str, Any]) -> dict[str, Any]:

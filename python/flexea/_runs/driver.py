@@ -10,7 +10,7 @@ import numpy as np
 from .._base import checks
 from .._base.progress import Progress
 from .batches import Batches
-from .failures import attach_string
+from .failures import LAST_STREAK, attach_string
 from .limits import Limits
 from .result import Result, StopReason, attach
 from .run import Run
@@ -68,7 +68,12 @@ class _Driver:
                 if batches.error is not None:
                     self._await_calls()
             seconds = min(max(self._seconds_left, 0.0), _SLICE_SECONDS)
-            state = engine.advance(ends, seconds, notify is not None, not batches.wanted)
+            start, evaluates = time.perf_counter(), not batches.wanted
+            state = engine.advance(
+                ends, seconds, notify is not None, evaluates, self._saver.guards_calls
+            )
+            if evaluates:
+                batches.slowest = time.perf_counter() - start
             answer, improved = None, engine.found_at > notified
             if notify is not None and improved:
                 notified = engine.found_at
@@ -90,6 +95,8 @@ class _Driver:
                 bar.show(so_far.evaluations, f"best {checks.brief(so_far.fitness)}")
 
     def finish(self, reason: StopReason) -> Result:
+        if reason is StopReason.EXHAUSTED:
+            self._batches.check_for_outage(self._run, LAST_STREAK)
         self._await_calls()
         self._update(reason)
         self._saver.save(whole=True)
@@ -98,6 +105,7 @@ class _Driver:
     def salvage(self) -> None:
         """The function or the disk may well fail again; the first error is the one to see."""
         self._batches.salvage(self._run)
+        self._batches.forget_void_failures(self._run)
         with contextlib.suppress(Exception):
             self._update(StopReason.INTERRUPTED)
         with contextlib.suppress(Exception):
@@ -122,7 +130,8 @@ class _Driver:
             raise batches.error
 
     def _save_if_due(self) -> None:
-        if time.perf_counter() >= self._saver.due:
+        slowest, self._batches.slowest = self._batches.slowest, 0.0
+        if self._saver.is_due(slowest):
             self._update(None)
             self._saver.save(whole=False)
 

@@ -1,5 +1,6 @@
 """What becomes of a call that fails: an error that names its string, or the worst value."""
 
+import subprocess
 import traceback
 from collections.abc import Sequence
 
@@ -9,7 +10,11 @@ from ..problems._base import BaseProblem
 
 # If no call has worked after so many, the function has a bug.
 _MOST_AT_START = 20
+# After so many failures in a row, or so many that exhaust the run, a setting that worked is called
+# again. That adds at most one call for every ten, and tells an outage from a poor region.
+STREAK, LAST_STREAK = 10, 3
 _LONGEST_CAUSE = 200
+_LONGEST_STDERR = 500
 _LONGEST_PARAMS = 2000
 _ADVICE = 'error.flexea_x is the string. With on_error="worst", the run goes on past such a call.'
 
@@ -19,25 +24,43 @@ class Failures:
 
     def __init__(self) -> None:
         self.count = 0
-        self.point_to_a_bug = False
+        # The strings that have failed since a call last worked.
+        self.streak: list[bytes] = []
+        # Whether those say nothing about the function, and are to be forgotten.
+        self.are_void = False
         self._first: BaseException | None = None
 
-    def note(self, error: BaseException) -> str:
+    def note(self, error: BaseException, x: bytes) -> str:
         """Returns the cause, for the record."""
         self.count += 1
+        self.streak.append(x)
         if self._first is None:
             self._first = error
         return _cause(error)
+
+    def end_streak(self) -> None:
+        if not self.are_void:
+            self.streak.clear()
 
     def error_if_too_many(self) -> BaseException | None:
         """For a run in which no call has worked."""
         if self._first is None or self.count < _MOST_AT_START:
             return None
         note = f"The first {_MOST_AT_START} calls all failed, which points to a bug. This was one."
-        if not self.point_to_a_bug:
+        if not self.are_void:
             add_note(self._first, note)
-        self.point_to_a_bug = True
+        self.are_void = True
         return self._first
+
+    def outage(self, error: BaseException) -> BaseException:
+        """For the error of a setting that worked before."""
+        self.are_void = True
+        add_note(
+            error,
+            f"After {len(self.streak)} failures in a row, a setting that had worked failed too, "
+            "which points to an outage. Those failures are forgotten; run again once it is over.",
+        )
+        return error
 
     def warn(self) -> None:
         if self._first is not None:
@@ -64,5 +87,9 @@ def advise(error: BaseException) -> None:
 
 def _cause(error: BaseException) -> str:
     summary = traceback.TracebackException(type(error), error, None)
-    text = f"{type(error).__name__}: {summary}".removesuffix(": ")
-    return text[:_LONGEST_CAUSE].encode(errors="replace").decode()
+    text = f"{type(error).__name__}: {summary}".removesuffix(": ")[:_LONGEST_CAUSE]
+    if isinstance(error, subprocess.CalledProcessError | subprocess.TimeoutExpired):
+        # A program says last what went wrong.
+        end = (error.stderr or error.output or "").strip()[-_LONGEST_STDERR:]
+        text += f"\n{end.decode(errors='replace') if isinstance(end, bytes) else end}".rstrip()
+    return text.encode(errors="replace").decode()

@@ -11,7 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _core
-from .._algorithms import OWN_ALGORITHMS, Algorithm
+from .._algorithms import Algorithm
+from .._algorithms.own import own_algorithms
 from .._base import checks, encoding
 from ..problems._base import BaseProblem, Direction
 from ..problems._space import Space, outline_of
@@ -21,6 +22,11 @@ from .calls import Calls, calls_from_core
 _ENOUGH_TO_LOOK_FLAT = 20
 _LONG_RUN, _LONG_RUN_PER_BIT = 1000, 10
 _EARLY_SHARE = 0.2
+
+NONE_FOUND = (
+    "The search found no new allowed setting, but some may be left. If a violation allows only "
+    "few, have it return by how much it is broken, or list the allowed ones as Candidates."
+)
 
 
 class StopReason(str, enum.Enum):
@@ -90,6 +96,8 @@ class Result:
     _dtype: np.dtype[Any]
     _history: History | Callable[[], History]
     _space: Space | None = None
+    # If it is exhausted: whether no allowed string is left. Stored experiments do not say.
+    _knows_all: bool | None = None
 
     @cached_property
     def x(self) -> NDArray[Any]:
@@ -125,17 +133,24 @@ class Result:
 
     def _compared(self) -> dict[str, Any]:
         outline = outline_of(self._space)
-        return self.__getstate__() | {"seconds": 0, "calls": None, "_space": outline}
+        return self.__getstate__() | {
+            "seconds": 0,
+            "calls": None,
+            "_knows_all": None,
+            "_space": outline,
+        }
 
     def _in_space(self, space: Space | None) -> "Result":
         """Its params are then the very objects of that space."""
         return self if space is self._space else dataclasses.replace(self, _space=space)
 
     def __repr__(self) -> str:
-        reason = self.stop_reason and self.stop_reason.value
+        reason = repr(self.stop_reason and self.stop_reason.value)
+        if self.stop_reason is StopReason.EXHAUSTED and self._knows_all:
+            reason += " (every allowed setting is known)"
         return (
             f"Result(fitness={checks.brief(self.fitness)}, evaluations={self.evaluations}, "
-            f"found_at={self.found_at}, stop_reason={reason!r}, seed={self.seed}"
+            f"found_at={self.found_at}, stop_reason={reason}, seed={self.seed}"
             f"{', simulated=True' if self.simulated else ''})\n{self._advice}"
         ).rstrip()
 
@@ -144,9 +159,8 @@ class Result:
         """A line for a run that looks stuck, and otherwise nothing."""
         if self.simulated or self.stop_reason in (StopReason.OPTIMUM, StopReason.TARGET):
             return ""
-        may_have_seen_all = self._space is not None or self.evaluations.bit_length() > self.n
-        if self.stop_reason is StopReason.EXHAUSTED and may_have_seen_all:
-            return ""
+        if self.stop_reason is StopReason.EXHAUSTED:
+            return NONE_FOUND if self._knows_all is False else ""
         if self.found_at == 1 and self.evaluations >= _ENOUGH_TO_LOOK_FLAT:
             return (
                 "No evaluation beat the first, so the function may be flat there; "
@@ -154,7 +168,7 @@ class Result:
             )
         is_long = self.evaluations >= max(_LONG_RUN, _LONG_RUN_PER_BIT * self.n)
         is_stuck = is_long and self.found_at <= _EARLY_SHARE * self.evaluations
-        if is_stuck and self.algorithm not in map(repr, OWN_ALGORITHMS):
+        if is_stuck and self.algorithm not in map(repr, own_algorithms()):
             return (
                 "The last gain came early, so the run may be stuck in a local optimum; "
                 "IteratedFlexEA() can leave one."
@@ -172,12 +186,13 @@ def result_from_core(
     budget: int | None = None,
 ) -> Result:
     """A simulation counts in floats, which can round the huge `budget` that it stopped at."""
-    history, identity = partial(_history, report["rows"], problem._decode), problem._identity
+    decode = decoder(report, problem)
+    history, identity = partial(_history, report["rows"], decode), problem._identity
     fitness, stop, trace = report["fitness"], report["stop"], report["trace"]
     found_at = int(report["found_at"]) if report["found_at"] < 2**53 else history()[-1].evaluation
     evaluations = found_at + int(report["waited"])
     return Result(
-        fitness=None if fitness is None else problem._decode(fitness),
+        fitness=None if fitness is None else decode(fitness),
         evaluations=budget if budget and stop == "budget" else evaluations,
         found_at=found_at,
         stop_reason=StopReason("interrupted" if stop == "never" else stop) if stop else None,
@@ -190,12 +205,18 @@ def result_from_core(
         n=identity.n,
         direction=identity.direction,
         simulated=simulated,
-        calls=report["calls"] and calls_from_core(report["calls"], evaluations, problem),
+        calls=report["calls"] and calls_from_core(report["calls"], problem, decode),
         _packed=report["x"],
         _dtype=problem._dtype,
         _history=history,
         _space=problem._space,
+        _knows_all=report["knows_all"],
     )
+
+
+def decoder(report: "_core._Report", problem: BaseProblem) -> Callable[[Any], Any]:
+    """Turns a value of the core into the user's units. One that was told is in them already."""
+    return problem._decode if report["has_scores"] else lambda value: value
 
 
 def _history(rows: _core.Rows, decode: Callable[[Any], Any]) -> History:

@@ -1,30 +1,41 @@
 """A handle on a run. The core owns all that changes; this holds what the run was started with."""
 
 import hashlib
+import math
+import time
 from dataclasses import dataclass
+from typing import Any
 
 from .. import _core
-from .._algorithms import Algorithm, IteratedFlexEA
+from .._algorithms import Algorithm
 from .._base import checks, encoding
+from .._base.errors import warn
 from .._base.settings import Settings
 from ..problems import _outline
 from ..problems._base import BaseProblem, Identity, ToldProblem
-from ..problems._builtin import BuiltinProblem
-from . import scores
-from .calls import most_calls
+from .calls import check_room, most_calls
 from .checkpoint import Checkpoint, damaged
-from .result import Result, result_from_core
+from .result import Result, attach, result_from_core
+
+# A packed string, with its value, the seconds that it took and the cause if it is a failure.
+ToldCall = tuple[bytes, tuple[Any, float | None, str | None]]
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(eq=False, slots=True)
 class Run:
     problem: BaseProblem
     algorithm: Algorithm
     seed: int
     origin: str | None
     engine: _core.Engine
-    # The problem as the engine sees it. To be told values, a built-in needs a stand-in.
-    evaluator: BaseProblem
+    # What the user has asked for in this process; None leaves it to the defaults or to the file.
+    cache: bool | None = None
+    record: bool | None = None
+    is_seed_drawn: bool = False
+    # Unpickling only reads, so the function is checked when the run goes on.
+    is_unverified: bool = False
+    # The `stamp` of the file that it was last read from or saved to.
+    stamp: object = None
 
     @classmethod
     def start(
@@ -33,29 +44,18 @@ class Run:
         algorithm: Algorithm,
         seed: int,
         x0: bytes | None = None,
-        trace: bool = False,
         cache: bool | None = None,
     ) -> "Run":
-        layout, word = problem._layout, checks.seed_word(seed)
-        prepared = algorithm._prepare(problem.n, problem.noisy)
-        engine = _core.Engine(prepared, problem._source(), layout, word, x0, trace)
-        if cache is None and isinstance(algorithm, IteratedFlexEA) and problem._calls_python:
-            cache = True
-        if cache is not None:
-            engine.set_cache(cache)
+        engine = _engine(problem, algorithm, seed, x0, None)
+        engine.set_cache(cache)
         origin = None if x0 is None else hashlib.sha256(x0).hexdigest()
-        return cls(problem, algorithm, seed, origin, engine, problem)
+        return cls(problem, algorithm, seed, origin, engine, cache)
 
     @classmethod
-    def resume(cls, stored: Checkpoint, problem: BaseProblem, *, told: bool = False) -> "Run":
-        evaluator = ToldProblem(problem._identity, problem._dtype) if told else problem
-        state = stored.state
-        if isinstance(evaluator, BuiltinProblem):
-            state = scores.with_scores(state, evaluator)
-        prepared = stored.algorithm._prepare(problem.n, problem.noisy)
-        engine = _core.Engine.restore(prepared, evaluator._source(), problem._layout, state)
-        run = cls(problem, stored.algorithm, stored.seed, stored.origin, engine, evaluator)
-        if engine.calls is not None:
+    def resume(cls, stored: Checkpoint, problem: BaseProblem) -> "Run":
+        engine = _engine(problem, stored.algorithm, stored.seed, None, stored.state)
+        run = cls(problem, stored.algorithm, stored.seed, stored.origin, engine)
+        if run.keeps_all_calls:
             run.keep_calls()
         return run
 
@@ -80,13 +80,56 @@ class Run:
         """Other than that of a failure."""
         return self.result().fitness not in (None, self.problem._worst)
 
+    @property
+    def keeps_all_calls(self) -> bool:
+        return (calls := self.engine.calls) is not None and calls[1]
+
     def keep_calls(self) -> None:
         self.engine.keep_calls(most_calls(self.problem.n))
 
+    def set_record(self, record: bool | None) -> None:
+        self.record, default = record, self.algorithm._keeps_calls
+        if record or (record is None and default == "all"):
+            self.keep_calls()
+        elif record is False or default == "first":
+            self.engine.keep_calls(0 if record is False else None)
+
+    def begin(self, seconds: float = math.inf, *, is_told: bool = False) -> None:
+        """Before it evaluates or hands out a string. Finding an allowed one may take `seconds`."""
+        start = time.perf_counter()
+        try:
+            if (nearest := self.engine.begin(is_told, max(seconds, 0))) is not None:
+                x, violation, calls = nearest
+                within = " before the time_limit" if time.perf_counter() - start > seconds else ""
+                raise ValueError(
+                    f"found nothing allowed in {calls:,} calls of violation{within}: the least "
+                    f"violation was {violation:.6g}, for {self.problem._shown(x)}. Loosen the "
+                    "rule, have it return by how much it is broken, or pass an allowed x0"
+                )
+        except BaseException as error:
+            attach(error, self.result())
+            raise
+
+    def tell(self, calls: list[ToldCall]) -> None:
+        """Of allowed strings, in the user's units."""
+        if self.keeps_all_calls and (kept := self.engine.calls):
+            check_room(self.problem, kept[0] + len(calls))
+        corrections = self.engine.tell_calls(calls, True) if calls else []
+        # A failure was no measurement, so a value in its place is no surprise.
+        if changed := [c for c in corrections if c[1] != self.problem._worst or not c[3]]:
+            x, old, new, is_applied = changed[0]
+            others = f", as were {len(changed) - 1:,} others" if len(changed) > 1 else ""
+            outcome = (
+                "The later value replaces the earlier"
+                if is_applied
+                else "Both count, since replacing a value takes record=True from the start"
+            )
+            warn(
+                f"{self.problem._shown(x)} had the value {checks.brief(old)} and is now told "
+                f"{checks.brief(new)}{others}. {outcome}; if the values vary, use noisy=True"
+            )
+
     def checkpoint(self, skipped_calls: int = 0) -> Checkpoint:
-        state = self.engine.save(skipped_calls)
-        if isinstance(self.evaluator, BuiltinProblem):
-            state = scores.with_values(state, self.evaluator)
         return Checkpoint(
             problem=self.problem._identity,
             recipe=self.problem._recipe if isinstance(self.problem, Settings) else None,
@@ -94,14 +137,19 @@ class Run:
             algorithm=self.algorithm,
             seed=self.seed,
             origin=self.origin,
-            state=state,
+            state=self.engine.save(self.problem, skipped_calls),
         )
 
     def result(self, *, whole: bool = True) -> Result:
         """`whole` includes the values that have come in ahead of earlier ones of their batch."""
-        return result_from_core(
-            self.engine.report(whole), self.evaluator, self.algorithm, self.seed
-        )
+        return result_from_core(self.engine.report(whole), self.problem, self.algorithm, self.seed)
+
+
+def _engine(
+    problem: BaseProblem, algorithm: Algorithm, seed: int, x0: bytes | None, state: str | None
+) -> _core.Engine:
+    prepared = algorithm._prepare(problem.n, problem.noisy)
+    return _core.Engine(problem, prepared, problem._layout, checks.seed_word(seed), x0, state)
 
 
 def _fits(stored: Identity, problem: BaseProblem) -> bool:
@@ -114,7 +162,8 @@ def _misfit(stored: Identity, given: Identity, source: object) -> ValueError:
     if difference := _outline.difference(stored.space, given.space):
         return ValueError(
             f"the checkpoint {source} belongs to a different space: {difference}; "
-            "pass the same one to resume it, or use another path"
+            "pass the same one to resume it, or carry its calls over to a new run with "
+            "optimizer.tell_table(Optimizer.load(path).result.calls)"
         )
     hint = ""
     if str(stored) == str(given):

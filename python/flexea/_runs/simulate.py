@@ -4,7 +4,8 @@ import math
 from typing import TYPE_CHECKING
 
 from .. import _core
-from .._algorithms import OWN_ALGORITHMS, Algorithm, algorithm_or_default
+from .._algorithms import Algorithm, algorithm_or_default
+from .._algorithms.own import own_algorithms
 from .._base import checks
 from ..problems._synthetic import UnitationProblem
 from .options import SimulateOptions, completed, shows
@@ -49,7 +50,7 @@ def simulate(
 
 
 def check_simulable(problem: object, *algorithms: Algorithm) -> UnitationProblem:
-    for own in filter(OWN_ALGORITHMS.__contains__, algorithms):
+    for own in filter(own_algorithms().__contains__, algorithms):
         raise TypeError(
             f"{own} cannot be simulated, since it does not flip bits uniformly; "
             "run it directly, or simulate a published algorithm"

@@ -5,8 +5,6 @@ import math
 from collections.abc import Callable, Iterable
 from typing import Any
 
-import numpy as np
-
 from .._base.checks import brief
 from .._base.errors import warn
 from ..problems._base import BaseProblem
@@ -15,6 +13,9 @@ from ..problems._rule import missing
 from .result import Result
 
 _REPEATS = 4
+
+# `Problem._value_and_precision`, wherever that is run.
+Call = Callable[[bytes], tuple[Any, bool]]
 
 
 def stricter_rule(
@@ -28,9 +29,7 @@ def stricter_rule(
     return None
 
 
-def change_since(
-    stored: Result, problem: BaseProblem, call: Callable[[bytes], Any] | None = None
-) -> str | None:
+def change_since(stored: Result, problem: BaseProblem, call: Call | None = None) -> str | None:
     """How the function contradicts the stored best string. Noise gets only a warning."""
     if (
         not isinstance(problem, Problem)
@@ -38,12 +37,13 @@ def change_since(
         or stored.fitness in (None, problem._worst)
     ):
         return None
-    call = call or problem._value
-    now = call(stored._packed)
-    if _agree(now, stored.fitness):
+    call = call or problem._value_and_precision
+    now, is_single = call(stored._packed)
+    tolerance = 1e-4 if is_single else 1e-9
+    if _agree(now, stored.fitness, tolerance):
         return None
     values = f"{brief(now)} for a stored string that had {brief(stored.fitness)}"
-    if all(_agree(now, call(stored._packed)) for _ in range(_REPEATS)):
+    if all(_agree(now, call(stored._packed)[0], tolerance) for _ in range(_REPEATS)):
         advice = "if it is only noisy, pass verify=False"
         return f"{problem.name} has changed: it gives {values} ({advice})"
     warn(
@@ -53,14 +53,11 @@ def change_since(
     return None
 
 
-def _agree(a: Any, b: Any) -> bool:
+def _agree(a: Any, b: Any, tolerance: float) -> bool:
     """Floats may differ in their last digits between machines, thread counts or batch sizes."""
     if isinstance(a, tuple) and isinstance(b, tuple):
-        return len(a) == len(b) and all(map(_agree, a, b))
+        return len(a) == len(b) and all(map(_agree, a, b, [tolerance] * len(a)))
     if float in (type(a), type(b)):
-        with contextlib.suppress(TypeError, OverflowError), np.errstate(over="ignore"):
-            # Small whole numbers fit single floats too, but are no sign of them.
-            are_whole = all(abs(value) < 2**24 and value == int(value) for value in (a, b))
-            single = not are_whole and all(float(np.float32(value)) == value for value in (a, b))
-            return math.isclose(a, b, rel_tol=1e-4 if single else 1e-9)
+        with contextlib.suppress(TypeError, OverflowError):
+            return math.isclose(a, b, rel_tol=tolerance)
     return bool(a == b)

@@ -94,7 +94,8 @@ class BaseProblem(ABC):
     def _layout(self) -> _core.Layout:
         if self._space is not None:
             return self._space._layout
-        return _core.Layout([(False, self.n, *(self._identity.ones or (0, self.n)))])
+        least, most = self._identity.ones or (0, self.n)
+        return _core.Layout(f'[{{"subset":{{"items":{self.n},"least":{least},"most":{most}}}}}]')
 
     @property
     def _violation(self) -> Callable[[Any], Any] | None:
@@ -115,6 +116,12 @@ class BaseProblem(ABC):
         x.flags.writeable = False
         return x
 
+    def _shown(self, packed: bytes) -> str:
+        """For a message."""
+        if self._space is None:
+            return f"the string {checks.brief(checks.unpacked_bits(packed, self.n).tolist())}"
+        return str(self._space._values(packed))[:200]
+
     def _arguments_of(self, strings: Sequence[bytes]) -> Any:
         """Several, as rows or as a list of params."""
         if self._space is not None:
@@ -132,11 +139,6 @@ class BaseProblem(ABC):
         dtype = with_one(self._dtype if self._space is None else np.dtype(np.uint8))
         minimise = self.direction == "min"
         return _core.Fitness(self.n, minimise, self.noisy, full, delta, self._rule, dtype)
-
-    @property
-    def _calls_python(self) -> bool:
-        """Whether a value costs a call in Python, or more."""
-        return True
 
     @property
     def _worst(self) -> float:

@@ -10,6 +10,7 @@ from numpy.typing import DTypeLike, NDArray
 
 from .. import _core
 from .._base import checks
+from .._base.measurement import Measurement
 from . import _compiled
 from ._base import BaseProblem, Direction, Identity, size_and_space
 from ._rule import Rule, amount, check_violation
@@ -131,12 +132,24 @@ class Problem(BaseProblem):
         """Whether its iterations run without the GIL."""
         return _compiled.is_compiled(self.fitness if self.delta is None else self.delta)
 
-    @property
-    def _calls_python(self) -> bool:
-        return not self._is_compiled or self.violation is not None
-
     def _value(self, packed: bytes) -> Any:
         return _core.normalise(self._evaluate([packed])[0], "the fitness")
+
+    def _value_and_precision(self, packed: bytes) -> tuple[Any, bool]:
+        """The value, and whether the function has returned floats of less than double precision."""
+        if _compiled.is_compiled(self.fitness):
+            return self._value(packed), False
+        if self.vectorized:
+            returned = self.fitness(self._arguments_of([packed]))
+            value = checks.values(returned, 1)[0]
+        else:
+            returned = value = self.fitness(self._argument(packed))
+        own = value.value if isinstance(value, Measurement) else value
+        items = returned, *(own if isinstance(own, tuple) else [own])
+        is_single = any(
+            str(getattr(item, "dtype", "")).endswith(("float32", "float16")) for item in items
+        )
+        return _core.normalise(value, "the fitness"), is_single
 
     def _evaluate(self, strings: Sequence[bytes]) -> list[Any]:
         if not self.vectorized:

@@ -1,18 +1,15 @@
 """How a stored run describes its space: see docs/formats.md."""
 
 import itertools
-from typing import Any, Literal, NamedTuple
+from typing import Any, NamedTuple
 
-from .._base import checks
 from .._base.encoding import expect, optional
-
-Kind = Literal["choice", "level", "subset"]
 
 
 class PartOutline(NamedTuple):
     # The label of its key, or None in a list of parts.
     name: str | None
-    kind: Kind
+    kind: str
     # The labels of its values, or else the start, the stop and the step of their range.
     values: tuple[str, ...] | None
     range: tuple[int, int, int] | None
@@ -36,8 +33,7 @@ def _part(data: dict[str, Any]) -> PartOutline:
         listed = optional(list, data[name])
         return None if listed is None else tuple(expect(kind, item) for item in listed)
 
-    kind = checks.choice("kind", data["kind"], "choice", "level", "subset")
-    name = optional(str, data["name"])
+    name, kind = optional(str, data["name"]), expect(str, data["kind"])
     return PartOutline(name, kind, items("values", str), items("range", int), items("size", int))
 
 

@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import _core
-from .._base import checks
-from ._outline import Outline, PartOutline
-from ._parts import Part
+from .._base import checks, encoding
+from ._outline import Outline
+from ._parts import Part, make_part, part_from_outline, part_from_state
 
 # For a space of constants, since a string has at least one bit.
-_ALWAYS_ZERO = (False, 1, 0, 0)
+_ALWAYS_ZERO = {"subset": {"items": 1, "least": 0, "most": 0}}
 
 
 class Space:
@@ -29,16 +29,15 @@ class Space:
             raise TypeError(f"parts must be a dict or a list of parts, not {checks.brief(parts)}")
         is_named = isinstance(parts, Mapping)
         named = parts.items() if isinstance(parts, Mapping) else enumerate(parts)
-        self._hold([Part.check(name, given, is_named=is_named) for name, given in named])
+        self._hold([make_part(name, given, is_named=is_named) for name, given in named])
 
     def _hold(self, parts: list[Part]) -> None:
         if not parts:
             raise ValueError("a Space needs at least one part")
         self._parts, self._is_named = parts, parts[0].outline.name is not None
         self._outline: Outline = tuple(part.outline for part in parts)
-        self._varying = [part for part in parts if part.group]
-        self._groups = [part.group for part in parts if part.group] or [_ALWAYS_ZERO]
-        self._n = sum(length for _, length, _, _ in self._groups)
+        self._varying = [part for part in parts if part.bits]
+        self._n = max(1, sum(part.bits for part in parts))
         if self._n > checks.MAX_BITS:
             raise ValueError(
                 f"this Space takes {self._n:,} bits, and at most {checks.MAX_BITS:,} can be "
@@ -51,7 +50,7 @@ class Space:
     @classmethod
     def _from_outline(cls, outline: Outline) -> "Space":
         space = cls.__new__(cls)
-        space._hold([Part.from_outline(*indexed) for indexed in enumerate(outline)])
+        space._hold([part_from_outline(*indexed) for indexed in enumerate(outline)])
         return space
 
     def decode(self, x: ArrayLike) -> Any:
@@ -70,11 +69,11 @@ class Space:
         return [(p.name, tuple(p.outline), p.values, p.is_known) for p in self._parts]
 
     def __setstate__(self, state: list[tuple[Any, ...]]) -> None:
-        self._hold([Part(name, PartOutline(*outline), *rest) for name, outline, *rest in state])
+        self._hold([part_from_state(*fields) for fields in state])
 
     @cached_property
     def _layout(self) -> _core.Layout:
-        return _core.Layout(self._groups)
+        return _core.Layout(encoding.dumps([p.core_kind for p in self._varying] or [_ALWAYS_ZERO]))
 
     def _params(self, packed: bytes) -> Any:
         if self._unknown:

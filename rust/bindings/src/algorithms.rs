@@ -1,5 +1,7 @@
 //! The algorithms, each set up for one n.
 
+use std::sync::Arc;
+
 use flexea_core::algorithms as core;
 use flexea_core::algorithms::published::Published;
 use flexea_core::algorithms::published::flex::{self, Bounds, CountBounds, Flex, Reset};
@@ -9,30 +11,27 @@ use flexea_core::sampling::combinatorics::ScaledBinomials;
 use numpy::{PyArray1, PyArrayMethods, PyReadonlyArray1};
 use pyo3::prelude::*;
 
+use crate::portable::damaged;
 use crate::signals::set_up;
 
-/// A fresh algorithm, which each run clones.
+/// A fresh algorithm, which its runs share.
 #[pyclass(frozen, module = "flexea._core")]
-pub struct Algorithm(pub core::Algorithm);
+pub struct Algorithm(pub Arc<core::Algorithm>);
 
 type Vector<'py> = PyReadonlyArray1<'py, f64>;
 
 impl Algorithm {
     fn published(policy: Published) -> Self {
-        Self(core::Algorithm::Published(policy))
+        Self(core::Algorithm::Published(policy).into())
     }
 }
 
 #[pymethods]
 impl Algorithm {
+    /// One without settings.
     #[staticmethod]
-    fn iterated() -> Self {
-        Self(core::Algorithm::Iterated)
-    }
-
-    #[staticmethod]
-    fn guided(noisy: bool) -> Self {
-        Self(core::Algorithm::Guided { noisy })
+    fn named(name: &str) -> PyResult<Self> {
+        serde_json::from_value(name.into()).map(Self).map_err(damaged)
     }
 
     #[staticmethod]

@@ -5,6 +5,7 @@ mod calls;
 mod engine;
 mod outcome;
 mod pool;
+mod portable;
 mod problems;
 mod reading;
 mod signals;

@@ -1,47 +1,16 @@
 //! What a run reports. Its history becomes Python objects only if somebody reads it.
 
-use flexea_core::problems::score::Score;
+use flexea_core::record::history::{History, Recorded};
 use flexea_core::run::limits::Stop;
-use flexea_core::run::outcome::{History, Outcome, Recorded};
+use flexea_core::run::outcome::Outcome;
 use flexea_core::run::trace::Snapshot;
-use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 use serde::Deserialize;
 
 use crate::calls::Calls;
-use crate::problems::{score_from_python, score_to_python};
-use crate::user::{Estimate, Fault, Value};
-
-/// A kind of fitness that crosses to Python and back.
-pub trait Portable: Clone + Send + Sync + 'static {
-    fn to_python<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>>;
-    fn from_python(object: &Bound<'_, PyAny>) -> Result<Self, Fault>;
-}
-
-impl Portable for Score {
-    fn to_python<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
-        score_to_python(py, *self)
-    }
-
-    fn from_python(object: &Bound<'_, PyAny>) -> Result<Self, Fault> {
-        Ok(score_from_python(object)?)
-    }
-}
-
-impl Portable for Estimate {
-    fn to_python<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
-        self.value.to_object(py)
-    }
-
-    fn from_python(object: &Bound<'_, PyAny>) -> Result<Self, Fault> {
-        Value::read(object).map(Self::exact)
-    }
-}
-
-pub fn damaged(error: impl ToString) -> PyErr {
-    PyValueError::new_err(error.to_string())
-}
+use crate::portable::{Portable, damaged};
+use crate::user::Estimate;
 
 /// Evaluations since the row before, fitness, rate.
 type Row<'py> = (f64, Bound<'py, PyAny>, u32);
@@ -84,6 +53,8 @@ pub struct Report<'py> {
     trace: Option<Vec<Snapshot>>,
     calls: Option<Calls>,
     stop: Option<String>,
+    knows_all: Option<bool>,
+    has_scores: bool,
     seconds: f64,
 }
 
@@ -98,6 +69,8 @@ pub fn report<'py, F: Portable>(py: Python<'py>, outcome: &Outcome<F>) -> PyResu
         trace: outcome.trace.clone().map(|trace| trace.0),
         calls: outcome.calls.clone().map(Calls::new),
         stop: outcome.stop.map(stop_name),
+        knows_all: outcome.knows_all,
+        has_scores: F::IS_SCORE,
         seconds: outcome.seconds,
     })
 }

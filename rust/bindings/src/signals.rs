@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 
-pub const CHECK_INTERVAL: Duration = Duration::from_millis(30);
+const CHECK_INTERVAL: Duration = Duration::from_millis(30);
 
 /// Runs Python's signal handlers now and then, and keeps what one of them raised.
 pub struct Watch {
@@ -24,6 +24,11 @@ impl Watch {
     pub fn until(seconds: f64) -> Self {
         let (now, wait) = (Instant::now(), Duration::try_from_secs_f64(seconds).ok());
         Self { raised: None, last_check: now, deadline: wait.and_then(|w| now.checked_add(w)) }
+    }
+
+    /// What was made, unless a signal handler has raised.
+    pub fn finish<T>(self, made: T) -> PyResult<T> {
+        self.raised.map_or(Ok(made), Err)
     }
 
     pub fn interrupted(&mut self) -> bool {

@@ -8,10 +8,9 @@ use std::time::{Duration, Instant};
 use crate::algorithms::Algorithm;
 use crate::problems::Instance;
 use crate::problems::score::Score;
-use crate::run::Run;
+use crate::run::compiled::follow;
 use crate::run::limits::{Limits, Pace, Progress, Stop};
-use crate::run::loops::follow;
-use crate::run::search::Search;
+use crate::run::{self, Run};
 use crate::simulate::{Settings, simulate};
 use crate::space::Space;
 
@@ -19,7 +18,7 @@ type Outcome = crate::run::outcome::Outcome<Score>;
 
 pub struct Batch {
     pub problem: Instance,
-    pub algorithm: Algorithm,
+    pub algorithm: Arc<Algorithm>,
     pub seeds: Vec<u64>,
     /// Infinite for none.
     pub budget: f64,
@@ -68,16 +67,14 @@ impl Batch {
 
     fn solve(&self, seed: u64, interrupted: &mut dyn FnMut() -> bool) -> Outcome {
         let start = Instant::now();
-        let space = Space::any(self.problem.n());
-        let search = Search::new(self.algorithm.clone(), &space, false, seed, None);
-        let objective = follow(&self.problem, search.x());
-        let mut run = Run::new(search, objective, space);
+        let (algorithm, space) = (self.algorithm.clone(), Space::any(self.problem.n()));
+        let settings = run::Settings { algorithm, space, seed };
+        let mut run = Run::new(settings, None, |x| follow(&self.problem, x));
         let (budget, optimum) = (self.budget as u64, self.problem.optimum());
         let limits = Limits { budget, patience: self.patience, optimum, target: self.target };
         run.stop = Some(loop {
             let slice = self.time_limit.saturating_sub(start.elapsed()).min(CANCEL_CHECK_INTERVAL);
-            let pace = Pace { slice, pause_on_improvement: false, evaluate: true };
-            match run.advance(&limits, pace) {
+            match run.advance(&limits, Pace::of(slice)) {
                 Ok(Progress::Stopped(stop)) => break stop,
                 _ if interrupted() => break Stop::Interrupted,
                 _ if start.elapsed() >= self.time_limit && run.evaluations() > 0 => {

@@ -14,9 +14,9 @@ use flexea_core::problems::builtin::Follower;
 use flexea_core::problems::unitation::{Shape, Unitation};
 use flexea_core::problems::{Instance, score::Score};
 use flexea_core::problems::{leading_ones::LeadingOnes, max_sat::MaxSat, mst::Mst};
+use flexea_core::run::compiled::{NativeObjective, follow};
 use flexea_core::run::limits::{Limits, Pace};
-use flexea_core::run::loops::{NativeObjective, follow};
-use flexea_core::run::{Run, search::Search};
+use flexea_core::run::{Run, Settings};
 use flexea_core::sampling::{bits, mutation::Mutation};
 use flexea_core::space::Space;
 use proptest::collection::vec;
@@ -46,7 +46,7 @@ impl Follower for Plain {
 
 fn assert_same_runs(problem: Instance, seed: u64) {
     let (n, space) = (problem.n(), Space::any(problem.n()));
-    let pace = Pace { slice: Duration::MAX, pause_on_improvement: false, evaluate: true };
+    let pace = Pace::of(Duration::MAX);
     for algorithm in [
         Algorithm::Published(Published::Flex(default_flex(n))),
         Algorithm::Published(Published::Fast(Fast::new(n, 1.1))),
@@ -54,15 +54,15 @@ fn assert_same_runs(problem: Instance, seed: u64) {
         Algorithm::Published(Published::SdRls(SdRls::new(n, 0.5, true))),
         Algorithm::Iterated,
     ] {
-        let search = Search::new(algorithm, &space, false, seed, None);
-        let plain = Plain { problem: problem.clone(), current: problem.score(search.x()) };
-        let mut plain: Run<NativeObjective> =
-            Run::new(search.clone(), Box::new(plain), space.clone());
-        let mut fast = Run::new(search.clone(), follow(&problem, search.x()), space.clone());
+        let settings = Settings { algorithm: algorithm.into(), space: space.clone(), seed };
+        let mut plain: Run<NativeObjective> = Run::new(settings.clone(), None, |x| {
+            Box::new(Plain { problem: problem.clone(), current: problem.score(x) }) as Box<_>
+        });
+        let mut fast = Run::new(settings, None, |x| follow(&problem, x));
         for budget in (1..500).chain((500..2500).step_by(333)) {
             let limits = Limits { budget, ..Limits::default() };
             assert_eq!(fast.advance(&limits, pace), plain.advance(&limits, pace));
-            assert_eq!(fast.search.x(), plain.search.x());
+            assert_eq!(fast.study.x, plain.study.x);
             assert_eq!(fast.objective.fitness(), plain.objective.fitness());
         }
         let (fast, plain) = (fast.outcome(), plain.outcome());

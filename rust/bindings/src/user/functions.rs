@@ -8,6 +8,7 @@ use pyo3::{PyTraverseError, PyVisit};
 
 use super::arrays::Arrays;
 use super::fault::Fault;
+use super::measurement::is_measurement;
 use super::mirror::{Format, Mirror};
 use super::number::Number;
 use super::unraisable::watch;
@@ -63,6 +64,9 @@ impl Fitness {
         let x = crate::problems::unpack(x, this.get().n)?;
         let (source, mut caller) = (this.get(), Caller::new(this));
         let value = this.py().detach(|| caller.fitness(source, &x, &[]));
+        if let Some(measurement) = caller.measurement {
+            return Ok(measurement.into_bound(this.py()));
+        }
         value.map_err(|fault| fault.into_error("the fitness"))?.to_object(this.py())
     }
 
@@ -82,6 +86,10 @@ pub struct Caller {
     bytes: Option<Mirror>,
     /// A compiled delta gets a copy, which it cannot turn against the search.
     flips: Vec<u32>,
+    /// The latest value, if that was a measurement, until its extras are taken.
+    pub measurement: Option<Py<PyAny>>,
+    /// Whether one was never taken, as in a loop that keeps no record.
+    pub has_dropped_extras: bool,
 }
 
 impl Caller {
@@ -91,6 +99,8 @@ impl Caller {
             arrays: Arrays::new(dtype.clone_ref(fitness.py()), *format),
             bytes: None,
             flips: Vec::new(),
+            measurement: None,
+            has_dropped_extras: false,
         }
     }
 
@@ -102,7 +112,8 @@ impl Caller {
         };
         match *function {
             Function::Python(ref function) => Python::attach(|py| {
-                Value::read(&function.bind(py).call1((self.arrays.show(py, x, flips)?,))?)
+                let returned = function.bind(py).call1((self.arrays.show(py, x, flips)?,))?;
+                self.read(&returned)
             }),
             Function::Compiled(code, data) => {
                 let bytes = self.show_bytes(x, flips)?;
@@ -114,6 +125,19 @@ impl Caller {
                 returned(value).map(Value::Scalar)
             }
         }
+    }
+
+    /// Of a value that the function has returned, or that is told.
+    #[inline(always)]
+    pub fn read(&mut self, object: &Bound<'_, PyAny>) -> Result<Value, Fault> {
+        if self.measurement.take().is_some() {
+            self.has_dropped_extras = true;
+        }
+        if let Some(number) = Number::read_plain(object) {
+            return Ok(Value::Scalar(number));
+        }
+        self.measurement = is_measurement(object).then(|| object.clone().unbind());
+        Value::read(object)
     }
 
     /// The change in fitness if `flips` were applied to `x`.

@@ -4,6 +4,7 @@ mod arrays;
 mod estimate;
 mod fault;
 mod functions;
+mod measurement;
 mod mirror;
 mod number;
 mod unraisable;
@@ -17,6 +18,7 @@ use flexea_core::problems::objective::{Judge, Objective};
 use flexea_core::sampling::bits;
 use flexea_core::sampling::mutation::Mutation;
 pub use functions::Fitness;
+pub use measurement::extras_of;
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 pub use unraisable::{call_watched, claim_error};
@@ -62,6 +64,15 @@ impl UserObjective {
         let array = self.caller.arrays.show(py, x, flips).cloned();
         self.caller.follow(&[]);
         array
+    }
+
+    pub fn has_dropped_extras(&self) -> bool {
+        self.caller.has_dropped_extras || self.caller.measurement.is_some()
+    }
+
+    /// A told value. Its extras wait to be taken.
+    pub fn read(&mut self, told: &Bound<'_, PyAny>) -> Result<Estimate, Fault> {
+        self.caller.read(told).map(Estimate::exact)
     }
 
     /// Compares the offspring by the sign of its delta, which no rounding can steer.
@@ -177,6 +188,20 @@ impl Objective for UserObjective {
     #[inline(always)]
     fn compare(&self, a: &Estimate, b: &Estimate) -> Result<Ordering, Fault> {
         a.compare(b, self.source.get().minimise)
+    }
+
+    fn is_noisy(&self) -> bool {
+        self.source.get().noisy
+    }
+
+    fn is_slow(&self) -> bool {
+        self.calls_python()
+    }
+
+    #[inline(always)]
+    fn take_extras(&mut self) -> Option<Box<str>> {
+        let measurement = self.caller.measurement.take()?;
+        Python::attach(|py| extras_of(&measurement.into_bound(py)))
     }
 
     #[inline(always)]

@@ -9,6 +9,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer, de, ser};
 use serde_json::Value as Json;
 
 use super::fault::Fault;
+use super::measurement::is_measurement;
 use super::number::Number;
 
 const ENCODING: &str = "flexea._base.encoding";
@@ -29,6 +30,9 @@ impl Value {
     }
 
     fn read_unusual(object: &Bound<'_, PyAny>) -> Result<Self, Fault> {
+        if is_measurement(object) {
+            return Self::read(&object.getattr("value")?);
+        }
         let item = |item| Number::read_plain(&item).map_or_else(|| Number::read(&item), Ok);
         match object.cast::<PyTuple>() {
             Ok(tuple) if !tuple.is_empty() => {

@@ -1,14 +1,14 @@
-//! The algorithms: those that others have published, and our own.
+//! The algorithms: those that others have published, and our own. Each is a [`search::Search`].
 
+pub mod allowed_start;
 pub mod damage;
 pub mod guided;
 pub mod iterated;
 pub mod published;
+pub mod registry;
+pub mod rule;
+pub mod search;
+pub mod stepwise;
+pub mod study;
 
-/// Any algorithm, set up for one n.
-#[derive(Clone)]
-pub enum Algorithm {
-    Published(published::Published),
-    Iterated,
-    Guided { noisy: bool },
-}
+pub use self::registry::Algorithm;

@@ -1,7 +1,7 @@
 //! The distance between strings: a weight for each bit that differs, and terms for their numbers.
 
 use crate::sampling::bits::Bits;
-use crate::space::{Code, Group, Space};
+use crate::space::{Part, Space};
 
 /// Two levels that are this share of their range apart have half the largest smooth distance.
 const SMOOTH_WIDTH: f64 = 0.7;
@@ -17,28 +17,28 @@ pub enum Curve {
     Smooth,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub struct Term {
-    pub group: Group,
+    pub part: Part,
     pub curve: Curve,
     pub weight: f64,
 }
 
 impl Term {
-    /// Those of a group, with no weight yet.
-    pub fn of(group: &Group) -> impl Iterator<Item = Self> {
-        let curves: &[Curve] = match group.code {
-            Code::Level => &[Curve::Rough, Curve::Smooth],
-            Code::Count if group.least < group.most && group.length > 1 => &[Curve::Count],
-            Code::Count => &[],
+    /// Those of a part, with no weight yet.
+    pub fn of(part: &Part) -> impl Iterator<Item = Self> {
+        let curves: &[Curve] = match part.scale() {
+            Some(_) => &[Curve::Rough, Curve::Smooth],
+            None if part.least < part.most && part.length > 1 => &[Curve::Count],
+            None => &[],
         };
-        curves.iter().map(|&curve| Self { group: *group, curve, weight: 0.0 })
+        curves.iter().map(|&curve| Self { part: part.clone(), curve, weight: 0.0 })
     }
 
     /// A count as it is, and a level as a share of its range.
     pub fn number(&self, x: &(impl Bits + ?Sized)) -> f64 {
-        let range = if self.curve == Curve::Count { 1 } else { self.group.most };
-        self.group.number(x) as f64 / range as f64
+        let number = self.part.number(x);
+        self.part.scale().map_or(number as f64, |scale| scale.coordinate(number))
     }
 
     /// Adds its distance from `number` to each of the `others`, so many times.
@@ -66,16 +66,16 @@ pub struct Metric {
     pub space: Space,
     /// Each fits a single float exactly. Those of a level's bits are zero.
     pub positions: Vec<f64>,
-    /// In the order of their groups.
+    /// In the order of their parts.
     pub terms: Vec<Term>,
 }
 
 impl Metric {
-    /// The indices of the terms of this position's group.
+    /// The indices of the terms of this position's part.
     pub fn terms_at(&self, position: u32) -> std::ops::Range<usize> {
-        let start = self.space.group(position).start;
-        self.terms.partition_point(|term| term.group.start < start)
-            ..self.terms.partition_point(|term| term.group.start <= start)
+        let start = self.space.part(position).start;
+        self.terms.partition_point(|term| term.part.start < start)
+            ..self.terms.partition_point(|term| term.part.start <= start)
     }
 
     /// Of packed strings, without the counts of ones, which say little of where a string lies.

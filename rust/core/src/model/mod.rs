@@ -1,8 +1,9 @@
 //! Regression on bit strings: a Gaussian process on a weighted Hamming distance.
 //!
 //! Two strings correlate by e^-d. Each position in which they differ adds its weight to d, and so
-//! does the difference of each group's numbers: its counts of ones, or its levels.
+//! does the difference of each part's numbers: its counts of ones, or its levels.
 
+mod growth;
 mod likelihood;
 mod matrix;
 mod metric;
@@ -13,6 +14,6 @@ mod tests;
 pub mod warp;
 mod weights;
 
-pub use point::{Point, Prediction};
-pub use process::Process;
+pub use point::Point;
+pub use process::{Prediction, Process};
 pub use weights::Weights;

@@ -2,17 +2,9 @@
 //! at whole strings.
 
 use super::matrix::{Matrix, decay, dot, product};
-use super::process::Process;
+use super::process::{Prediction, Process};
 use crate::sampling::bits;
 use crate::sampling::vectors::vectorized;
-use crate::space::Code;
-
-/// Of a value without its noise.
-#[derive(Clone, Copy)]
-pub struct Prediction {
-    pub mean: f64,
-    pub deviation: f64,
-}
 
 /// A string, and how far it is from each of the model's.
 pub struct Point<'a> {
@@ -35,7 +27,7 @@ impl Process {
 }
 
 impl Point<'_> {
-    /// Here and below, flips are distinct, and those of a group stand together.
+    /// Here and below, flips are distinct, and those of a part stand together.
     pub fn flip(&mut self, flips: &[u32]) {
         let mut distances = std::mem::take(&mut self.distances);
         let numbers = vectorized(
@@ -52,7 +44,7 @@ impl Point<'_> {
     fn shift(&self, flips: &[u32], distances: &mut [f64]) -> Vec<(usize, f64)> {
         let (process, metric, mut numbers) = (self.process, &self.process.metric, Vec::new());
         for own in flips.chunk_by(|&a, &b| metric.space.owner(a) == metric.space.owner(b)) {
-            let (is_counted, mut change) = (metric.space.group(own[0]).code == Code::Count, 0.0);
+            let (is_counted, mut change) = (metric.space.part(own[0]).is_counted, 0.0);
             for &position in own.iter().filter(|_| is_counted) {
                 let (bit, weight) =
                     (bits::get(&self.x, position), metric.positions[position as usize]);
@@ -124,9 +116,9 @@ impl Point<'_> {
             #[inline(always)]
             || means.iter_mut().for_each(|weight| *weight = decay(*weight)),
         );
-        for group in metric.space.groups().iter().filter(|group| group.code == Code::Count) {
+        for part in metric.space.parts().iter().filter(|part| part.is_counted) {
             // By the bit that is flipped, where that changes a count of ones.
-            let counted = metric.terms_at(group.start).next().map(|index| {
+            let counted = metric.terms_at(part.start).next().map(|index| {
                 let after = |change: f64| {
                     self.correlations_after(|row| {
                         self.renumber(index, self.numbers[index] + change, row)
@@ -137,7 +129,7 @@ impl Point<'_> {
             vectorized(
                 #[inline(always)]
                 || {
-                    for position in group.positions() {
+                    for position in part.positions() {
                         let (bit, cell) =
                             (bits::get(&self.x, position), &mut means[position as usize]);
                         let (total, all) =

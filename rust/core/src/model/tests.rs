@@ -6,7 +6,7 @@ use super::weights::Gradient;
 use super::{Process, Weights};
 use crate::sampling::bits;
 use crate::sampling::random::Stream;
-use crate::space::{Code, Space};
+use crate::space::Space;
 
 struct Case {
     strings: Vec<Vec<u8>>,
@@ -31,8 +31,9 @@ fn case(space: &Space, size: usize) -> Case {
 
 /// A choice, two levels and a subset.
 fn mixed() -> Space {
-    use Code::{Count, Level};
-    Space::new([(Count, 4, 1, 1), (Level, 3, 0, 5), (Count, 9, 2, 6), (Level, 7, 0, 99)])
+    let kinds = r#"[{"choice": {"items": 4}}, {"level": {"highest": 5}},
+        {"subset": {"items": 9, "least": 2, "most": 6}}, {"level": {"highest": 99}}]"#;
+    Space::new(serde_json::from_str::<Vec<_>>(kinds).unwrap())
 }
 
 impl Case {
@@ -56,8 +57,8 @@ impl Case {
         let correlation = |y: &Vec<u8>| {
             let apart: f64 = bits::differences(x, y).iter().map(|&p| parameters[p as usize]).sum();
             let distance = |(term, weight): (&Term, &f64)| {
-                let gap = term.group.number(x).abs_diff(term.group.number(&y[..])) as f64;
-                let share = gap / term.group.most as f64;
+                let gap = term.part.number(x).abs_diff(term.part.number(&y[..])) as f64;
+                let share = gap / term.part.most as f64;
                 match term.curve {
                     Curve::Count => weight * gap * gap,
                     Curve::Rough => weight * share,
@@ -128,7 +129,7 @@ fn predictions_are_the_textbooks_whether_strings_are_built_in_or_pushed() {
             assert_close(predictions[i].mean, mean + dot(&correlations, &coefficients));
             assert_close(predictions[i].deviation, (variance * (1.0 - explained)).sqrt());
             assert_close(point.mean(flips), predictions[i].mean);
-            if *flips == [i as u32] && space.group(i as u32).code == Code::Count {
+            if *flips == [i as u32] && space.part(i as u32).is_counted {
                 assert_close(means[i], predictions[i].mean);
             }
         }

@@ -4,21 +4,22 @@ use libm::exp;
 use serde::{Deserialize, Serialize};
 
 use super::metric::{Curve, Metric, Term};
-use crate::space::{Code, Space};
+use crate::space::Space;
+use crate::space::kinds::Kind;
 
-/// A weight is a fixed share times some factors: its own, its group's, its curve's, and one that
+/// A weight is a fixed share times some factors: its own, its part's, its curve's, and one that
 /// all share. Their logarithms are the parameters, and each has a normal prior around zero.
-/// After those of the positions, the terms and the groups come these.
+/// After those of the positions, the terms and the parts come these.
 const SHARED: usize = 0;
 const ROUGH: usize = 1;
 const SMOOTH: usize = 2;
 const NOISE: usize = 3;
 const LAST_VARIANCES: [f64; 4] = [2.0, 2.0, 2.0, 9.0];
 const OWN_VARIANCE: f64 = 1.44;
-/// For each value of a choice and each curve of a level, which share their group's parameter too.
-const PART_VARIANCE: f64 = 0.5;
+/// For each value of a choice and each curve of a level, which share their part's parameter too.
+const MEMBER_VARIANCE: f64 = 0.5;
 const COUNT_VARIANCE: f64 = 4.0;
-const GROUP_VARIANCE: f64 = 1.0;
+const PART_VARIANCE: f64 = 1.0;
 const LARGEST_PARAMETER: f32 = 12.0;
 
 /// At first the variables' weights sum to this, with which the model is nearly linear.
@@ -60,14 +61,14 @@ pub struct Weights {
 struct Recipe {
     share: f64,
     own_variance: f64,
-    /// The indices of the parameters of its group and of its curve, if those have a say.
+    /// The indices of the parameters of its part and of its curve, if those have a say.
     common: [Option<usize>; 2],
 }
 
 impl Weights {
     pub fn new(space: &Space) -> Self {
-        let terms = space.groups().iter().flat_map(Term::of).count();
-        let zeros = vec![0.0; space.n + terms + space.groups().len() + LAST_VARIANCES.len()];
+        let terms = space.parts().iter().flat_map(Term::of).count();
+        let zeros = vec![0.0; space.n + terms + space.parts().len() + LAST_VARIANCES.len()];
         let (parameters, slopes) = (zeros.clone(), zeros.clone());
         Self { space: space.clone(), parameters, slopes, squares: zeros, steps: 0 }
     }
@@ -81,33 +82,32 @@ impl Weights {
     }
 
     fn terms(&self) -> impl Iterator<Item = Term> {
-        self.space.groups().iter().flat_map(Term::of)
+        self.space.parts().iter().flat_map(Term::of)
     }
 
     /// For the positions, and then for the terms.
     fn recipes(&self) -> impl Iterator<Item = Recipe> {
-        let (space, groups) = (&self.space, self.space.groups().len());
-        let of_group = move |position: u32| {
-            let has_a_say = groups > 1 && space.group(position).length > 1;
-            has_a_say.then(|| self.last(0) - groups + space.owner(position))
+        let (space, parts) = (&self.space, self.space.parts().len());
+        let of_part = move |position: u32| {
+            let has_a_say = parts > 1 && space.part(position).length > 1;
+            has_a_say.then(|| self.last(0) - parts + space.owner(position))
         };
         let positions = (0..space.n as u32).map(move |position| {
-            let group = space.group(position);
-            let (share, own_variance) = match group.code {
-                Code::Level => (0.0, OWN_VARIANCE),
+            let (share, own_variance) = match space.part(position).kind {
+                Kind::Subset(_) => (1.0, OWN_VARIANCE),
                 // Two values of a choice differ in two positions.
-                Code::Count if group.is_one_variable() => (0.5, PART_VARIANCE),
-                Code::Count => (1.0, OWN_VARIANCE),
+                Kind::Choice(_) => (0.5, MEMBER_VARIANCE),
+                _ => (0.0, OWN_VARIANCE),
             };
-            Recipe { share, own_variance, common: [of_group(position), None] }
+            Recipe { share, own_variance, common: [of_part(position), None] }
         });
         positions.chain(self.terms().map(move |term| {
             let (share, own_variance, curve) = match term.curve {
                 Curve::Count => (COUNT_SHARE, COUNT_VARIANCE, None),
-                Curve::Rough => (ROUGH_SHARE, PART_VARIANCE, Some(self.last(ROUGH))),
-                Curve::Smooth => (SMOOTH_SHARE, PART_VARIANCE, Some(self.last(SMOOTH))),
+                Curve::Rough => (ROUGH_SHARE, MEMBER_VARIANCE, Some(self.last(ROUGH))),
+                Curve::Smooth => (SMOOTH_SHARE, MEMBER_VARIANCE, Some(self.last(SMOOTH))),
             };
-            Recipe { share, own_variance, common: [of_group(term.group.start), curve] }
+            Recipe { share, own_variance, common: [of_part(term.part.start), curve] }
         }))
     }
 
@@ -131,7 +131,7 @@ impl Weights {
 
     /// For each parameter, the slope of the log likelihood and the variance of its prior.
     fn slopes(&self, gradient: &Gradient) -> Vec<(f64, f64)> {
-        let mut slopes = vec![(0.0, GROUP_VARIANCE); self.last(0)];
+        let mut slopes = vec![(0.0, PART_VARIANCE); self.last(0)];
         slopes.extend(LAST_VARIANCES.map(|variance| (0.0, variance)));
         let weights = gradient.positions.iter().chain(&gradient.terms).zip(self.recipes());
         for (own, (&slope, recipe)) in weights.enumerate() {

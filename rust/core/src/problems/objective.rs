@@ -33,7 +33,7 @@ pub trait Judge {
 }
 
 /// A judge that also gives values, compares them, and can move to a worse string.
-pub trait Objective: Judge + Send {
+pub trait Objective: Judge {
     type Fitness: Clone;
 
     /// The offspring's value, or perhaps `None` if below `floor`. `assume` or `discard` follows.
@@ -68,6 +68,22 @@ pub trait Objective: Judge + Send {
     #[inline(always)]
     fn order(&self, a: &Self::Fitness, b: &Self::Fitness) -> Ordering {
         self.compare(a, b).unwrap_or(Ordering::Equal)
+    }
+
+    /// Whether the same string may give another value.
+    fn is_noisy(&self) -> bool {
+        false
+    }
+
+    /// Whether a value takes longer than remembering it does.
+    fn is_slow(&self) -> bool {
+        false
+    }
+
+    /// What else the function has reported with the latest value, as JSON.
+    #[inline(always)]
+    fn take_extras(&mut self) -> Option<Box<str>> {
+        None
     }
 
     /// Whether the user has a rule that forbids some strings of the space.
@@ -112,3 +128,6 @@ pub trait Objective: Judge + Send {
         u64::MAX
     }
 }
+
+/// For code that is compiled once for all objectives of one kind of fitness.
+pub type AnyObjective<'a, F, E> = dyn Objective<Fitness = F, Error = E> + 'a;

@@ -26,6 +26,15 @@ pub struct Pace {
     pub pause_on_improvement: bool,
     /// Whether to call the function. If not, the run goes only as far as it knows the values.
     pub evaluate: bool,
+    /// Whether the slice must end right after a slow call, however quick those before it were.
+    pub times_each_call: bool,
+}
+
+impl Pace {
+    /// It calls the function, and pauses only when the slice is over.
+    pub fn of(slice: Duration) -> Self {
+        Self { slice, pause_on_improvement: false, evaluate: true, times_each_call: false }
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Debug)]

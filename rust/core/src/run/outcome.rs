@@ -1,33 +1,9 @@
 //! What a run reports.
 
-use std::sync::Arc;
-
-use serde::{Deserialize, Serialize};
-
-use super::calls::Calls;
 use super::limits::Stop;
 use super::trace::Trace;
-
-/// A fitness in the history.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(untagged)]
-pub enum Recorded<F> {
-    Known(F),
-    /// As a checkpoint has it, where that is in the user's units and the run counts in scores.
-    Stored(Box<serde_json::Value>),
-}
-
-/// A row of the history: the initial evaluation (rate 0) or a new best string.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Improvement<F> {
-    /// Evaluations since the row before. Unlike a total, it stays exact after a wait of 10^18.
-    pub wait: f64,
-    pub fitness: Recorded<F>,
-    pub rate: u32,
-}
-
-/// Shared with the outcomes handed out, and copied only if one outlives the next row.
-pub type History<F> = Arc<Vec<Improvement<F>>>;
+use crate::record::calls::Calls;
+use crate::record::history::History;
 
 pub struct Outcome<F> {
     /// The best string, packed.
@@ -41,5 +17,7 @@ pub struct Outcome<F> {
     pub trace: Option<Trace>,
     pub calls: Option<Calls<F>>,
     pub stop: Option<Stop>,
+    /// If it is exhausted: whether no allowed string is left, or only none was found.
+    pub knows_all: Option<bool>,
     pub seconds: f64,
 }

@@ -26,8 +26,9 @@ use crate::problems::Instance;
 use crate::problems::builtin::Problem;
 use crate::problems::score::Score;
 use crate::problems::unitation::{Position, Unitation};
+use crate::record::history::{Improvement, Recorded};
 use crate::run::limits::Stop;
-use crate::run::outcome::{Improvement, Outcome, Recorded};
+use crate::run::outcome::Outcome;
 use crate::run::trace::Trace;
 use crate::sampling::bits;
 use crate::sampling::random::{Generator, Stream};
@@ -273,6 +274,7 @@ impl<'a, P: Skip> Simulation<'a, P> {
             archive: self.policy.archive(),
             trace: self.trace,
             calls: None,
+            knows_all: None,
             stop: Some(stop),
             seconds: start.elapsed().as_secs_f64(),
         }

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Code, Space};
+use super::layout::Space;
 use crate::sampling::bits::Bits;
 
 /// Each change that a position takes part in leaves it this much doubt, for effects change.
@@ -50,14 +50,14 @@ impl Effects {
 
 /// The index of each effect that the flips bring about, and how many times they do.
 fn terms(space: &Space, x: &[bool], flips: &[u32]) -> impl Iterator<Item = (usize, f64)> {
-    flips
-        .chunk_by(|&a, &b| space.owner(a) == space.owner(b) && space.group(a).code == Code::Level)
-        .map(move |own| {
-            let group = space.group(own[0]);
-            if group.code == Code::Count {
+    flips.chunk_by(|&a, &b| space.owner(a) == space.owner(b) && !space.part(a).is_counted).map(
+        move |own| {
+            let part = space.part(own[0]);
+            let Some(scale) = part.scale() else {
                 return (own[0] as usize, if x.bit(own[0]) { -1.0 } else { 1.0 });
-            }
-            let after = group.number(&|position| x.bit(position) != own.contains(&position));
-            (group.start as usize, (after as f64 - group.number(x) as f64) / group.most as f64)
-        })
+            };
+            let after = part.number(&|position| x.bit(position) != own.contains(&position));
+            (part.start as usize, scale.rise(part.number(x), after))
+        },
+    )
 }

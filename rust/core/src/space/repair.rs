@@ -1,6 +1,7 @@
 //! Bringing a string within a user's own rule, by calls of the rule alone.
 
-use super::{Effects, Space};
+use super::effects::Effects;
+use super::layout::Space;
 use crate::sampling::bits;
 use crate::sampling::random::Stream;
 use crate::sampling::sweep::Sweep;
@@ -148,9 +149,9 @@ impl Repair<'_> {
 
     /// Whether changes at the positions `made` may have taken away what these flips count on.
     fn is_stale(&self, flips: &[u32], made: &[u32]) -> bool {
-        let group = self.space.group(flips[0]);
-        (group.is_limited() || group.is_one_variable())
-            && made.iter().any(|position| group.positions().contains(position))
+        let part = self.space.part(flips[0]);
+        (part.is_limited() || part.is_one_variable())
+            && made.iter().any(|position| part.positions().contains(position))
     }
 
     /// Makes a random string allowed. If the rule shows no way, as one that only says True or

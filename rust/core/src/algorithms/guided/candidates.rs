@@ -1,13 +1,11 @@
 //! The moves from a string that are worth a full prediction: those with the best means, and some
 //! at random.
 
+use super::tuning::CANDIDATES;
 use crate::model::Point;
 use crate::sampling::bits;
 use crate::sampling::random::Stream;
-use crate::space::{Code, Group, Space};
-
-/// So many single changes have the best means and as many are random, and the same for pairs.
-const COUNT: usize = 8;
+use crate::space::{Part, Space};
 
 /// Of one variable.
 #[derive(Clone, Copy)]
@@ -15,8 +13,8 @@ enum Change {
     Flip(u32),
     /// From one position of a choice to another.
     Choice(u32, u32),
-    /// At this position, from one level to another.
-    Level(u32, u64, u64),
+    /// At this position, from one number of a scale to another.
+    Step(u32, u64, u64),
 }
 
 /// What the model expects of the changes of one string.
@@ -37,23 +35,25 @@ impl<'a> Candidates<'a> {
 
     /// Of a change of one variable or of a swap, roughly.
     pub fn gain(&self, flips: &[u32]) -> f64 {
-        match self.space.group(flips[0]).code {
-            Code::Count => flips.iter().map(|&position| self.gains[position as usize]).sum(),
-            Code::Level => self.point.mean(flips) - self.mean,
+        if self.space.part(flips[0]).is_counted {
+            flips.iter().map(|&position| self.gains[position as usize]).sum()
+        } else {
+            self.point.mean(flips) - self.mean
         }
     }
 
     /// All stay in the space. The first is to stay at the string.
     pub fn moves(&self, stream: &mut Stream) -> Vec<Vec<u32>> {
         let (mut changes, mut swaps, mut random_swaps) = (Vec::new(), Vec::new(), Vec::new());
-        for group in self.space.groups() {
-            if group.code == Code::Level {
-                self.add_steps(group, &mut changes, stream);
+        for part in self.space.parts() {
+            if let Some(scale) = part.scale() {
+                let from = part.number(&self.point.x[..]);
+                self.add_steps(part, from, scale.steps(from, stream), &mut changes);
                 continue;
             }
             let (ones, zeros): (Vec<u32>, Vec<u32>) =
-                group.positions().partition(|&position| bits::get(&self.point.x, position));
-            if group.is_one_variable() {
+                part.positions().partition(|&position| bits::get(&self.point.x, position));
+            if part.is_one_variable() {
                 let choices = zeros
                     .iter()
                     .map(|&zero| (self.gain(&[ones[0], zero]), Change::Choice(ones[0], zero)));
@@ -61,14 +61,14 @@ impl<'a> Candidates<'a> {
                 continue;
             }
             let count = ones.len() as u64;
-            for (side, has_room) in [(&ones, count > group.least), (&zeros, count < group.most)] {
+            for (side, has_room) in [(&ones, count > part.least), (&zeros, count < part.most)] {
                 let allowed = side.iter().filter(|_| has_room);
                 changes.extend(allowed.map(|&p| (self.gains[p as usize], Change::Flip(p))));
             }
             let [best_ones, best_zeros] = [&ones, &zeros]
                 .map(|side| best_of(side.iter().map(|&p| (self.gains[p as usize], p))));
             for (rank, &one) in (1..).zip(&best_ones) {
-                swaps.extend(best_zeros.iter().take(COUNT / rank).map(|&zero| [one, zero]));
+                swaps.extend(best_zeros.iter().take(CANDIDATES / rank).map(|&zero| [one, zero]));
             }
             if !ones.is_empty() && !zeros.is_empty() {
                 random_swaps.push((best_ones, zeros));
@@ -77,13 +77,14 @@ impl<'a> Candidates<'a> {
         let best = best_of(changes.iter().copied());
         let mut moves = vec![Vec::new()];
         moves.extend(best.iter().map(|&change| self.flips(change)));
-        let random = (0..COUNT.min(changes.len() - best.len())).map(|_| draw(&changes, stream).1);
+        let random =
+            (0..CANDIDATES.min(changes.len() - best.len())).map(|_| draw(&changes, stream).1);
         moves.extend(random.map(|change| self.flips(change)));
         moves.extend(
             best_of(swaps.iter().map(|swap| (self.gain(swap), swap))).into_iter().map(Vec::from),
         );
-        for _ in moves.len()..4 * COUNT {
-            if stream.below(self.space.groups().len()) < random_swaps.len() {
+        for _ in moves.len()..4 * CANDIDATES {
+            if stream.below(self.space.parts().len()) < random_swaps.len() {
                 let (best_ones, zeros) = draw(&random_swaps, stream);
                 moves.push(vec![*draw(best_ones, stream), *draw(zeros, stream)]);
             } else if !best.is_empty() {
@@ -97,15 +98,16 @@ impl<'a> Candidates<'a> {
         moves
     }
 
-    /// A step up and one down for each of the level's bits, each twice as long as the last.
-    fn add_steps(&self, group: &Group, changes: &mut Vec<(f64, Change)>, stream: &mut Stream) {
-        let level = group.number(&self.point.x[..]);
-        let steps = group.positions().flat_map(|position| [(position, false), (position, true)]);
-        let mut levels: Vec<u64> =
-            steps.map(|(p, up)| group.level_nearby(level, p, up, stream)).collect();
-        levels.sort_unstable();
-        levels.dedup();
-        for change in levels.into_iter().map(|to| Change::Level(group.start, level, to)) {
+    fn add_steps(
+        &self,
+        part: &Part,
+        from: u64,
+        mut ends: Vec<u64>,
+        changes: &mut Vec<(f64, Change)>,
+    ) {
+        ends.sort_unstable();
+        ends.dedup();
+        for change in ends.into_iter().map(|to| Change::Step(part.start, from, to)) {
             changes.push((self.gain(&self.flips(change)), change));
         }
     }
@@ -114,8 +116,8 @@ impl<'a> Candidates<'a> {
         match change {
             Change::Flip(position) => vec![position],
             Change::Choice(from, to) => vec![from, to],
-            Change::Level(position, from, to) => {
-                self.space.group(position).flips_between(from, to).collect()
+            Change::Step(position, from, to) => {
+                self.space.part(position).flips_between(from, to).collect()
             }
         }
     }
@@ -129,9 +131,9 @@ fn draw<'a, T>(from: &'a [T], stream: &mut Stream) -> &'a T {
 fn best_of<T>(items: impl Iterator<Item = (f64, T)>) -> Vec<T> {
     let mut best: Vec<(f64, T)> = Vec::new();
     for (gain, item) in items {
-        if best.get(COUNT - 1).is_none_or(|last| gain > last.0) {
+        if best.get(CANDIDATES - 1).is_none_or(|last| gain > last.0) {
             best.insert(best.partition_point(|other| other.0 >= gain), (gain, item));
-            best.truncate(COUNT);
+            best.truncate(CANDIDATES);
         }
     }
     best.into_iter().map(|(_, item)| item).collect()

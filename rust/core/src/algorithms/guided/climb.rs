@@ -1,15 +1,11 @@
 //! Climbing, on the model alone, to the string that is most worth a call.
 
 use super::candidates::Candidates;
+use super::tuning::{MOST_STEPS, REPAIR_PASSES, REPAIRED};
 use crate::model::{Point, Prediction};
 use crate::sampling::bits;
 use crate::sampling::random::Stream;
 use crate::space::{Effects, Repair, Rule, Space};
-
-const MOST_STEPS: usize = 8;
-/// Of the moves that a user's rule forbids, a step repairs so many of the most promising.
-const REPAIRED: usize = 4;
-const REPAIR_PASSES: usize = 3;
 
 pub struct Climb<'a> {
     pub space: &'a Space,

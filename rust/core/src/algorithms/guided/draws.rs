@@ -2,21 +2,18 @@
 
 use rand::seq::SliceRandom;
 
+use super::tuning::COUNT_SPREAD;
 use crate::sampling::bits;
 use crate::sampling::random::Stream;
-use crate::space::{Code, Space};
-
-/// Random strings differ in their ones by up to this share of the allowed range, so that the
-/// model sees what their number does.
-const COUNT_SPREAD: f64 = 0.6;
+use crate::space::Space;
 
 pub fn random(space: &Space, stream: &mut Stream) -> Vec<bool> {
     let mut x = space.draw(stream);
-    for group in space.groups().iter().filter(|group| group.variables() > 1) {
-        let (least, most) = (group.least as f64, group.most as f64);
+    for part in space.parts().iter().filter(|part| part.variables() > 1) {
+        let (least, most) = (part.least as f64, part.most as f64);
         let width = COUNT_SPREAD * (most - least);
-        let lowest = ((f64::from(group.length) - width) / 2.0).min(most - width).max(least);
-        group.set(&mut x, (lowest + width * stream.share()).round() as u64, stream);
+        let lowest = ((f64::from(part.length) - width) / 2.0).min(most - width).max(least);
+        part.set(&mut x, (lowest + width * stream.share()).round() as u64, stream);
     }
     x
 }
@@ -24,18 +21,17 @@ pub fn random(space: &Space, stream: &mut Stream) -> Vec<bool> {
 /// Changes this share of the variables. In a subset it swaps this share of the ones with zeros, or
 /// of the zeros if they are fewer.
 pub fn shaken(mut x: Vec<bool>, space: &Space, share: f64, stream: &mut Stream) -> Vec<bool> {
-    for group in space.groups() {
-        if group.variables() == 1 {
+    for part in space.parts() {
+        if part.variables() == 1 {
             if stream.share() < share {
-                let offset =
-                    if group.code == Code::Level { 0 } else { stream.below(group.length as usize) };
-                let flips = group.change(&x, group.start + offset as u32, stream);
+                let offset = if part.is_counted { stream.below(part.length as usize) } else { 0 };
+                let flips = part.change(&x, part.start + offset as u32, stream);
                 bits::flip(&mut x, &flips);
             }
             continue;
         }
         let (mut ones, mut zeros): (Vec<u32>, Vec<u32>) =
-            group.positions().partition(|&p| x[p as usize]);
+            part.positions().partition(|&p| x[p as usize]);
         let count = (share * ones.len().min(zeros.len()) as f64).ceil();
         for side in [&mut ones, &mut zeros] {
             side.shuffle(stream);

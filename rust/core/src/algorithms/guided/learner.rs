@@ -5,21 +5,11 @@ use std::cmp::Ordering;
 use serde::{Deserialize, Serialize};
 
 use super::samples::{Sample, Samples};
+use super::tuning::{MOST_ADDED, MOST_REBUILDS, MOST_WAITING, OUTLIER, SAMPLES_PER_WAIT, WINDOW};
 use crate::model::warp::{Scale, fit_best_warp};
 use crate::model::{Process, Weights};
 use crate::problems::objective::Objective;
 use crate::space::Space;
-
-/// The model is built on so many samples, and takes later ones one by one until it is rebuilt.
-const WINDOW: usize = 176;
-const MOST_ADDED: usize = 16;
-/// A rebuild has a cubic cost. It waits for one more sample for each so many that the model has.
-const SAMPLES_PER_WAIT: usize = 48;
-/// For many values at once.
-const MOST_REBUILDS: usize = 10;
-const MOST_WAITING: usize = 4096;
-/// Under noise, a value counts as at most so many standard deviations off.
-const OUTLIER: f64 = 3.0;
 
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Learner<F> {

@@ -4,12 +4,8 @@ use std::cmp::Ordering;
 
 use serde::{Deserialize, Serialize};
 
+use super::tuning::{FIRST_AGE, MOST_FAR};
 use crate::model::Weights;
-
-/// The most that are remembered outside the model.
-const MOST_FAR: usize = 800;
-/// The age of a new sample, in steps of the weights.
-const FIRST_AGE: f64 = 2.5;
 
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Sample<F> {

@@ -7,23 +7,13 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Walk;
-use super::moves::{Moves, RANDOM_SWEEPS};
+use super::moves::Moves;
 use super::state::{MOST_STEPS, State, compare};
-
-/// An older run anneals longer. The period grows with the root of the steps per bit, and in a very
-/// long run in proportion to them, so that annealing keeps its share of the time.
-const SHORTEST_PERIOD: f64 = 4.0;
-const EARLY_GROWTH: f64 = 11.0;
-const LATE_GROWTH: f64 = 0.33;
-
-/// An annealing floor is stuck after n steps, and so many per period and per neutral position.
-const PATIENCE_IN_PERIODS: f64 = 2.0;
-const PATIENCE_PER_NEUTRAL: f64 = 8.0;
-/// A strict floor is stuck after n steps, this share of the steps for which moves of several
-/// bits kept gaining, and up to so many times n on a wide plateau.
-const PATIENCE_EARNED: f64 = 0.3;
-const PATIENCE_ON_PLATEAU: f64 = 50.0;
+use super::tuning::{
+    EARLY_GROWTH, LATE_GROWTH, RANDOM_SWEEPS, SHORTEST_PERIOD, STALL_EARNED, STALL_IN_PERIODS,
+    STALL_ON_PLATEAU, STALL_PER_NEUTRAL,
+};
+use super::walk::Walk;
 
 /// The best string of the climb is the marked one.
 #[derive(Clone, Serialize, Deserialize)]
@@ -149,13 +139,13 @@ impl<F: Clone> Climb<F> {
         let (n, neutral) = (state.n() as f64, moves.neutral.count() as f64);
         let is_random = state.has_random_changes || state.positions.are_at_limit();
         let sweeps = if is_random { RANDOM_SWEEPS as f64 } else { 1.0 };
-        let patience = if self.period > 0 {
-            PATIENCE_IN_PERIODS * self.period as f64 + PATIENCE_PER_NEUTRAL * neutral
+        let stall = if self.period > 0 {
+            STALL_IN_PERIODS * self.period as f64 + STALL_PER_NEUTRAL * neutral
         } else {
             let (earning, share) = ((self.earned_at - self.started_at) as f64, neutral / n);
-            PATIENCE_EARNED * earning + PATIENCE_ON_PLATEAU * neutral * share * share.sqrt()
+            STALL_EARNED * earning + STALL_ON_PLATEAU * neutral * share * share.sqrt()
         };
-        self.waited as f64 >= sweeps * n + patience
+        self.waited as f64 >= sweeps * n + stall
     }
 
     pub fn check(&self, steps: u64) -> bool {

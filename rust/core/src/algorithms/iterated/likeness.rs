@@ -7,12 +7,8 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::tuning::{BLOCK, REACH};
 use crate::sampling::random::Stream;
-
-/// Positions are ranked in blocks of so many, so that gains come early and few values are held.
-pub const BLOCK: usize = 1024;
-/// Alike positions are at most this many square roots of a block apart, and mostly much closer.
-const REACH: usize = 3;
 
 /// The positions, block by block, in the order of how much good a one does there.
 #[derive(Clone, Default, Serialize, Deserialize)]

@@ -7,23 +7,14 @@
 use rand::seq::SliceRandom;
 use serde::{Deserialize, Serialize};
 
-use super::Walk;
 use super::positions::are_distinct;
 use super::probe::Probe;
 use super::state::{MOST_STEPS, State, compare};
+use super::tuning::{
+    ALLOWANCE, ALLOWANCE_RARITY, FEWEST_DIFFERENCES, MERGE_STALL, MIXES, MIXING_DISTANCE,
+};
+use super::walk::Walk;
 use crate::sampling::random::Stream;
-
-/// Strings that differ in fewer positions have only single flips between them.
-const FEWEST_DIFFERENCES: usize = 4;
-/// A merge gives up after so many times n steps in which the strings came no closer.
-const PATIENCE: u64 = 3;
-/// It takes at most so many times n steps, and one for every so many that the run has taken.
-const ALLOWANCE: u64 = 30;
-const ALLOWANCE_RARITY: u64 = 8;
-/// Equally good strings this close may flank a gap that no probe crosses, so they are first
-/// mixed at random, up to so many times n times.
-const MIXING_DISTANCE: usize = 24;
-const MIXES: usize = 2;
 
 #[derive(Clone, Serialize, Deserialize)]
 enum Trial {
@@ -109,7 +100,7 @@ impl<F: Clone> Merge<F> {
     fn is_over(&self, state: &State<F>) -> bool {
         self.differing.len() < FEWEST_DIFFERENCES
             || self.failed_probes >= 2 * self.differing.len()
-            || state.steps >= self.deadline.min(self.closer_at + PATIENCE * state.n() as u64)
+            || state.steps >= self.deadline.min(self.closer_at + MERGE_STALL * state.n() as u64)
     }
 
     fn mix(&mut self, state: &mut State<F>) -> bool {

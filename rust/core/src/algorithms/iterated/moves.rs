@@ -8,22 +8,12 @@ use super::likeness::Likeness;
 use super::neutral::Neutral;
 use super::shares::{Kind, Shares};
 use super::state::{MOST_STEPS, State};
+use super::tuning::{
+    ATTEMPTS, BITS_PER_BURST_STEP, LONGEST_BURST, LONGEST_LEAP, PERIOD_PER_BURST_STEP,
+    RANDOM_SWEEPS,
+};
 use crate::sampling::bits::Bits;
 use crate::sampling::sweep::Sweep;
-
-/// One kind of move serves for a burst of steps, which spreads the cost of choosing it. Bursts
-/// grow by a step for so many bits of the string, and for so many steps of the climb's period.
-const BITS_PER_BURST_STEP: u64 = 100;
-const PERIOD_PER_BURST_STEP: u64 = 16;
-const LONGEST_BURST: u64 = 64;
-
-/// Where a change at one position has a random outcome, one sweep proves little. So many are made.
-pub const RANDOM_SWEEPS: u64 = 4;
-
-/// How often a move draws for the sort of positions that it wants, before it makes do.
-const ATTEMPTS: usize = 16;
-/// New rounds take care of anything larger.
-const LONGEST_LEAP: usize = 32;
 
 /// The shares and the likeness carry over from climb to climb.
 #[derive(Clone, Serialize, Deserialize)]
@@ -162,11 +152,11 @@ fn trade<F: Clone>(likeness: &Likeness, state: &mut State<F>) {
 /// Two variables, one each way.
 fn add_pair<F: Clone>([a, b]: [u32; 2], state: &mut State<F>) {
     let (space, positions) = (state.space(), &state.positions);
-    let is_swap = || space.owner(a) == space.owner(b) && !space.group(a).is_one_variable();
+    let is_swap = || space.owner(a) == space.owner(b) && !space.part(a).is_one_variable();
     if space.is_plain() || is_swap() {
         return state.flips.extend([a, b]);
     }
-    let up = !space.group(a).is_one_variable() && !positions.bit(a);
+    let up = !space.part(a).is_one_variable() && !positions.bit(a);
     state.add_change(a, Some(up));
     state.add_change(b, Some(!up));
 }
@@ -177,7 +167,7 @@ fn exchange<F>(state: &mut State<F>) -> bool {
     if positions.space.variables() == positions.n() {
         return false;
     }
-    let [a, b] = [(); 2].map(|()| positions.space.group(stream.below(positions.n()) as u32));
+    let [a, b] = [(); 2].map(|()| positions.space.part(stream.below(positions.n()) as u32));
     if a.is_one_variable() && a.has_shape_of(b) {
         let pairs = a.positions().zip(b.positions());
         flips.extend(

@@ -4,10 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::positions::are_distinct;
 use super::state::State;
-
-/// With fewer neutral positions, a group is no better than a single flip.
-const FEWEST: usize = 4;
-const LARGEST_GROUP: usize = 32;
+use super::tuning::{FEWEST, LARGEST_GROUP};
 
 /// The positions that were neutral when last tried. A group that fails is halved until the
 /// position to blame is found, and that one is struck off.

@@ -6,18 +6,10 @@ use std::cmp::Ordering;
 
 use serde::{Deserialize, Serialize};
 
-use super::Walk;
 use super::positions::are_distinct;
 use super::state::{State, compare};
-
-/// A rate starts as this share of the variables, and is given up below the smallest.
-const FIRST_SHARE: f64 = 0.15;
-const SMALLEST_RATE: f64 = 1.2;
-const LARGEST_RATE: f64 = 64.0;
-/// A rate keeps up only while most of its mutations gain.
-const AFTER_GAIN: f64 = 1.1;
-const AFTER_TIE: f64 = 0.85;
-const AFTER_LOSS: f64 = 0.88;
+use super::tuning::{AFTER_GAIN, AFTER_LOSS, AFTER_TIE, FIRST_SHARE, LARGEST_RATE, SMALLEST_RATE};
+use super::walk::Walk;
 
 /// Mutations that flip only zeros, only ones, or both alike. A level rises as a zero does.
 const KINDS: [[bool; 2]; 3] = [[false; 2], [true; 2], [false, true]];

@@ -1,12 +1,12 @@
-//! Where the ones and the zeros of each group are.
+//! Where the ones and the zeros of each part are.
 
 use serde::{Deserialize, Serialize};
 
 use crate::sampling::bits::Bits;
 use crate::sampling::random::Stream;
-use crate::space::{Code, Space};
+use crate::space::Space;
 
-/// How often to look for a group that has the bit.
+/// How often to look for a part that has the bit.
 const ATTEMPTS: usize = 16;
 
 /// Draws a one or a zero in constant time, however rare it is.
@@ -14,12 +14,12 @@ const ATTEMPTS: usize = 16;
 pub struct Positions {
     #[serde(skip)]
     pub space: Space,
-    /// Group by group, the positions of the ones and then those of the zeros.
+    /// Part by part, the positions of the ones and then those of the zeros.
     positions: Vec<u32>,
     /// The inverse of `positions`.
     #[serde(skip)]
     slots: Vec<u32>,
-    /// For each group, the slot at which its zeros begin.
+    /// For each part, the slot at which its zeros begin.
     #[serde(skip)]
     borders: Vec<u32>,
 }
@@ -34,7 +34,7 @@ impl Bits for Positions {
 impl Positions {
     pub fn new(x: &[bool], space: &Space) -> Self {
         let positions: Vec<u32> = (0..x.len() as u32).collect();
-        let borders = space.groups().iter().map(|group| group.start).collect();
+        let borders = space.parts().iter().map(|part| part.start).collect();
         let mut ones = Self { space: space.clone(), slots: positions.clone(), positions, borders };
         (0..x.len()).filter(|&i| x[i]).for_each(|i| ones.flip(i as u32));
         ones
@@ -45,29 +45,27 @@ impl Positions {
         self.positions.len()
     }
 
-    /// The positions of this one's group that hold this bit.
+    /// The positions of this one's part that hold this bit.
     #[inline]
     pub fn side(&self, position: u32, bit: bool) -> &[u32] {
-        let (group, border) =
-            (self.space.group(position), self.borders[self.space.owner(position)]);
-        let slots = if bit { group.start..border } else { border..group.positions().end };
+        let (part, border) = (self.space.part(position), self.borders[self.space.owner(position)]);
+        let slots = if bit { part.start..border } else { border..part.positions().end };
         &self.positions[slots.start as usize..slots.end as usize]
     }
 
     /// The number of variables that hold this bit. A choice or a level counts as both.
     pub fn count(&self, bit: bool) -> usize {
-        let groups = self.space.groups().iter();
-        groups.map(|g| if g.is_one_variable() { 1 } else { self.side(g.start, bit).len() }).sum()
+        let parts = self.space.parts().iter();
+        parts.map(|g| if g.is_one_variable() { 1 } else { self.side(g.start, bit).len() }).sum()
     }
 
     /// Whether the space forbids some single flips here.
     pub fn are_at_limit(&self) -> bool {
-        let mut counted = self.space.groups().iter().filter(|group| group.code == Code::Count);
+        let mut counted = self.space.parts().iter().filter(|part| part.is_counted);
         self.space.is_limited()
-            && counted.any(|group| {
-                let ones = self.side(group.start, true).len() as u64;
-                (ones == group.least && ones > 0)
-                    || (ones == group.most && ones < group.length.into())
+            && counted.any(|part| {
+                let ones = self.side(part.start, true).len() as u64;
+                (ones == part.least && ones > 0) || (ones == part.most && ones < part.length.into())
             })
     }
 
@@ -84,7 +82,7 @@ impl Positions {
         self.slots[position as usize] = border;
     }
 
-    /// A random position in the group of `near` that holds this bit and is not `taken`.
+    /// A random position in the part of `near` that holds this bit and is not `taken`.
     pub fn draw_near(
         &self,
         near: u32,
@@ -92,33 +90,33 @@ impl Positions {
         taken: &[u32],
         stream: &mut Stream,
     ) -> Option<u32> {
-        let (side, group) = (self.side(near, bit), self.space.group(near).positions());
-        let is_on_side = |&&position: &&u32| group.contains(&position) && self.bit(position) == bit;
+        let (side, part) = (self.side(near, bit), self.space.part(near).positions());
+        let is_on_side = |&&position: &&u32| part.contains(&position) && self.bit(position) == bit;
         if taken.iter().filter(is_on_side).count() >= side.len() {
             return None;
         }
         std::iter::repeat_with(|| side[stream.below(side.len())]).find(|p| !taken.contains(p))
     }
 
-    /// The same in any group. Of a choice or a level, any position will do.
+    /// The same in any part. Of a choice or a level, any position will do.
     pub fn draw(&self, bit: bool, taken: &[u32], stream: &mut Stream) -> Option<u32> {
         if self.space.is_plain() && self.borders.len() == 1 {
             return self.draw_near(0, bit, taken, stream);
         }
         (0..ATTEMPTS).find_map(|_| match stream.below(self.n()) as u32 {
-            position if self.space.group(position).is_one_variable() => Some(position),
+            position if self.space.part(position).is_one_variable() => Some(position),
             position => self.draw_near(position, bit, taken, stream),
         })
     }
 
-    /// The bit of which the counted group of `near` would have too many after these distinct flips.
+    /// The bit of which the counted part of `near` would have too many after these distinct flips.
     #[inline]
     pub fn surplus(&self, near: u32, flips: &[u32]) -> Option<bool> {
-        let (group, mut ones) = (self.space.group(near), self.side(near, true).len() as u64);
-        for &position in flips.iter().filter(|position| group.positions().contains(position)) {
+        let (part, mut ones) = (self.space.part(near), self.side(near, true).len() as u64);
+        for &position in flips.iter().filter(|position| part.positions().contains(position)) {
             ones = if self.bit(position) { ones - 1 } else { ones + 1 };
         }
-        (!group.allows(ones)).then_some(ones > group.most)
+        (!part.allows(ones)).then_some(ones > part.most)
     }
 
     /// Whether the space has the string that these distinct flips make.
@@ -129,10 +127,11 @@ impl Positions {
         let mut sorted = flips.to_vec();
         sorted.sort_unstable();
         sorted.chunk_by(|&a, &b| self.space.owner(a) == self.space.owner(b)).all(|own| {
-            let group = self.space.group(own[0]);
-            match group.code {
-                Code::Count => self.surplus(own[0], own).is_none(),
-                Code::Level => group.allows(group.number(&|p| self.bit(p) != own.contains(&p))),
+            let part = self.space.part(own[0]);
+            if part.is_counted {
+                self.surplus(own[0], own).is_none()
+            } else {
+                part.allows(part.number(&|p| self.bit(p) != own.contains(&p)))
             }
         })
     }

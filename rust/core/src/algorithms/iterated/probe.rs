@@ -5,8 +5,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Walk;
 use super::state::{State, compare};
+use super::walk::Walk;
 use crate::sampling::bits::Bits;
 use crate::sampling::sweep::Sweep;
 
@@ -17,7 +17,7 @@ pub struct Probe {
     is_pinned: bool,
     sweep: Sweep,
     failures: usize,
-    /// The position that made room for the pin in its group. Others may take its turn.
+    /// The position that made room for the pin in its part. Others may take its turn.
     stand_in: Option<u32>,
 }
 
@@ -56,17 +56,17 @@ impl Probe {
         among: Option<&[u32]>,
         state: &mut State<F>,
     ) -> bool {
-        let group = *state.space().group(own);
-        if let Some(among) = among.filter(|_| group.is_one_variable()) {
+        let part = state.space().part(own).clone();
+        if let Some(among) = among.filter(|_| part.is_one_variable()) {
             // The variable takes the value that it has in the other string.
             state.flips.clear();
-            state.flips.extend(among.iter().filter(|other| group.positions().contains(other)));
+            state.flips.extend(among.iter().filter(|other| part.positions().contains(other)));
             return state.positions.allow(&state.flips);
         }
         let Some(bit) = state.flip_alone(own) else { return !state.flips.is_empty() };
         let (State { positions, flips, stream, .. }, taken) = (state, [own, pin]);
         let fits = |partner: &u32| {
-            group.positions().contains(partner)
+            part.positions().contains(partner)
                 && !taken.contains(partner)
                 && positions.bit(*partner) == bit
         };

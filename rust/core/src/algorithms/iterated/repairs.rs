@@ -3,13 +3,9 @@
 use serde::{Deserialize, Serialize};
 
 use super::state::State;
+use super::tuning::{FILLED_SHARE, SPARE_PASSES};
 use crate::sampling::bits;
 use crate::space::{Effects, Repair, Rule};
-
-/// The passes that a repair may take, beyond one for each flip of the move.
-const SPARE_PASSES: usize = 2;
-/// The share of repairs that go on to use the room left. The others suit a function that is no sum.
-const FILLED_SHARE: f64 = 0.5;
 
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Repairs {

@@ -7,8 +7,8 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::Walk;
 use super::state::{MOST_STEPS, State, compare};
+use super::walk::Walk;
 use crate::sampling::bits::Bits;
 
 #[derive(Clone, Serialize, Deserialize)]

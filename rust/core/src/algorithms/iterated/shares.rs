@@ -5,6 +5,9 @@ use std::array;
 
 use serde::{Deserialize, Serialize};
 
+use super::tuning::{
+    CAUTIOUS_PERIOD, EARNED_SHARE, LOWER_BOUNDS, MEMORY, PRESUMED_RATE, PRESUMED_TRIES, RESIDUE,
+};
 use crate::sampling::random::Stream;
 
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -23,21 +26,6 @@ pub enum Kind {
 
 const COUNT: usize = 5;
 const KINDS: [Kind; COUNT] = [Kind::Flip, Kind::Swap, Kind::Trade, Kind::Leap, Kind::Drift];
-const LOWER_BOUNDS: [f64; COUNT] = [0.25, 0.02, 0.05, 0.015, 0.035];
-/// The probability that the lower bounds leave.
-const EARNED_SHARE: f64 = 0.63;
-/// A slow annealing has many steps in which to notice a kind that works, so all lower bounds but
-/// that of flips shrink. At this period they are halved.
-const CAUTIOUS_PERIOD: f64 = 50.0;
-
-/// Gains are forgotten over this many times n steps.
-const MEMORY: f64 = 4.0;
-/// Charged to every kind, so that one lucky gain does not win it all the steps.
-const PRESUMED_TRIES: f64 = 40.0;
-/// Credited to every kind, so that they share alike while none of them gains.
-const PRESUMED_RATE: f64 = 0.0002;
-/// Added to the counts as they fade, lest they become subnormal floats, which are slow.
-const RESIDUE: f64 = 1e-9;
 
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Shares {

@@ -4,10 +4,10 @@ use std::cmp::Ordering;
 
 use serde::{Deserialize, Serialize};
 
-use super::Walk;
 use super::positions::{Positions, are_distinct};
+use super::walk::Walk;
 use crate::sampling::random::Stream;
-use crate::space::{Code, Space};
+use crate::space::Space;
 
 /// No run counts this far, and sums of a few such counts cannot overflow.
 pub const MOST_STEPS: u64 = 1 << 60;
@@ -88,11 +88,11 @@ impl<F: Clone> State<F> {
     #[inline(never)]
     fn add_within_space(&mut self, position: u32, up: Option<bool>) {
         let Self { positions, flips, stream, .. } = self;
-        let group = positions.space.group(position);
-        if group.code == Code::Level {
-            let (level, up) = (group.number(positions), up.unwrap_or_else(|| stream.below(2) == 0));
-            let to = group.level_nearby(level, position, up, stream);
-            return flips.extend(group.flips_between(level, to));
+        let part = positions.space.part(position);
+        if let Some(scale) = part.scale() {
+            let (from, up) = (part.number(positions), up.unwrap_or_else(|| stream.below(2) == 0));
+            let to = scale.nearby(from, part.bit_at(position), up, stream);
+            return flips.extend(part.flips_between(from, to));
         }
         flips.push(position);
         if let Some(bit) = positions.surplus(position, flips) {
@@ -107,11 +107,11 @@ impl<F: Clone> State<F> {
     /// its partner must hold, if it needs one.
     pub fn flip_alone(&mut self, position: u32) -> Option<bool> {
         let Self { positions, flips, .. } = self;
-        let group = positions.space.group(position);
+        let part = positions.space.part(position);
         flips.clear();
-        if group.code == Code::Level {
-            let level = group.number(positions);
-            flips.extend(group.flips_between(level, group.level_by_flip(level, position)));
+        if let Some(scale) = part.scale() {
+            let from = part.number(positions);
+            flips.extend(part.flips_between(from, scale.by_flip(from, part.bit_at(position))));
             return None;
         }
         flips.push(position);

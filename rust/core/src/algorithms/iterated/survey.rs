@@ -4,9 +4,10 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Walk;
-use super::likeness::{BLOCK, Likeness};
+use super::likeness::Likeness;
 use super::state::{State, compare};
+use super::tuning::BLOCK;
+use super::walk::Walk;
 use crate::sampling::bits::Bits;
 use crate::sampling::sweep::Sweep;
 
@@ -28,7 +29,7 @@ pub struct Survey<F> {
     ranking: Vec<u16>,
     /// The flips that beat the string and have yet to be tried again, as indices, best last.
     promising: Vec<u16>,
-    /// The partner of all flips that their group forbids alone, so that they compare fairly.
+    /// The partner of all flips that their part forbids alone, so that they compare fairly.
     pivot: Option<u32>,
     /// The positions whose flip made no difference.
     #[serde(default)]
@@ -131,9 +132,9 @@ impl<F: Clone> Survey<F> {
     fn flip_with_pivot(&mut self, position: u32, state: &mut State<F>) {
         let Some(bit) = state.flip_alone(position) else { return };
         let State { positions, flips, stream, .. } = state;
-        let group = positions.space.group(position).positions();
+        let part = positions.space.part(position).positions();
         let fits = |&partner: &u32| {
-            partner != position && group.contains(&partner) && positions.bit(partner) == bit
+            partner != position && part.contains(&partner) && positions.bit(partner) == bit
         };
         let best_first = self.ranked().filter(|entry| entry.bit == bit).map(|entry| entry.position);
         let known = self.pivot.into_iter().chain(best_first).find(fits);

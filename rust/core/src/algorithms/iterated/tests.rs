@@ -3,7 +3,8 @@ use std::collections::BTreeSet;
 
 use serde_json::Value;
 
-use super::{Iterated, Walk};
+use super::Iterated;
+use super::walk::Walk;
 use crate::sampling::random::Stream;
 use crate::space::Space;
 

@@ -27,6 +27,7 @@ pub struct Place {
 
 impl Place {
     pub fn first(mut generator: Generator) -> Self {
+        // Line 1.
         Self { seed: generator.next_u64(), generator, steps: 0 }
     }
 }
@@ -42,7 +43,7 @@ impl Cursor {
         self.place.steps as usize % BLOCK
     }
 
-    /// Begins the next iteration's mutation.
+    /// Lines 10 and 11 of Algorithm 1: chooses a rate, and begins to flip so many distinct bits.
     #[inline(always)]
     pub fn begin(&self, policy: &impl Policy, mutation: &mut Mutation) {
         let (block, index) = (&self.block, self.index());
@@ -50,7 +51,7 @@ impl Cursor {
         mutation.begin(rate, block.draws(index));
     }
 
-    /// No further than to the start of the next block.
+    /// Line 36. No further than to the start of the next block.
     #[inline(always)]
     pub fn advance(&mut self, steps: usize) {
         let is_used_up = self.index() + steps == BLOCK;

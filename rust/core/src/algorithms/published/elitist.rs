@@ -1,34 +1,21 @@
 //! The loop that the published algorithms share: propose a rate, mutate, select, tell.
 
-use std::cmp::Ordering;
-
 use serde::{Deserialize, Serialize};
 
-use super::Published;
 use super::cursor::{Cursor, Place};
+use super::policies::Published;
 use super::policy::Policy;
+use super::selection::{Selected, select};
 use super::skim::skim;
 use crate::algorithms::damage::{StateError, require};
+use crate::algorithms::search::Event;
 use crate::problems::objective::Judge;
-use crate::sampling::bits;
 use crate::sampling::mutation::Mutation;
 use crate::sampling::random::Generator;
 use crate::with_policy;
 
 /// Skimming starts after so many steps without an event, since it works ahead.
 const SINGLE_STEPS: u64 = 8;
-
-/// Why [`Elitist::iterate`] returned.
-#[derive(Clone, Copy, PartialEq, Debug)]
-pub enum Event {
-    Improved {
-        rate: u32,
-    },
-    /// A failure changed the distribution of the rates.
-    Adapted,
-    /// It made all the iterations asked for.
-    Done,
-}
 
 /// A published algorithm under way.
 #[derive(Clone)]
@@ -75,6 +62,7 @@ impl Elitist {
     ) -> Result<Event, J::Error> {
         let Self { policy, cursor, promised } = self;
         if cursor.place.steps == 0 {
+            // Line 5 of Algorithm 1. The run has drawn this string.
             mutation.prescribe(&[]);
             select(judge, x, mutation, true)?;
             cursor.advance(1);
@@ -110,6 +98,7 @@ impl Elitist {
     }
 }
 
+/// Lines 6 to 37 of Algorithm 1. The run checks the termination criterion.
 fn iterate<P: Policy, J: Judge>(
     policy: &mut P,
     judge: &mut J,
@@ -151,32 +140,4 @@ fn iterate<P: Policy, J: Judge>(
     };
     policy.succeed(rate);
     Ok(Event::Improved { rate })
-}
-
-#[derive(PartialEq)]
-pub(super) enum Selected {
-    Parent,
-    Tie,
-    Improvement,
-}
-
-/// Keeps or drops the offspring.
-#[inline(always)]
-pub(super) fn select<J: Judge>(
-    judge: &mut J,
-    x: &mut [bool],
-    mutation: &mut Mutation,
-    accepts_ties: bool,
-) -> Result<Selected, J::Error> {
-    let selected = match judge.judge(x, mutation)? {
-        Ordering::Greater => Selected::Improvement,
-        Ordering::Equal if accepts_ties => Selected::Tie,
-        _ => {
-            judge.discard();
-            return Ok(Selected::Parent);
-        }
-    };
-    bits::flip(x, mutation.all());
-    judge.keep(x, mutation);
-    Ok(selected)
 }

@@ -6,8 +6,8 @@
 use std::ops::Range;
 
 use super::cursor::Cursor;
-use super::elitist::{Selected, select};
 use super::policy::Policy;
+use super::selection::{Selected, select};
 use crate::problems::objective::Judge;
 use crate::sampling::block::{BLOCK, Block};
 use crate::sampling::mutation::Mutation;

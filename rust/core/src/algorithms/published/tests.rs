@@ -6,9 +6,10 @@ use rand::SeedableRng;
 use serde_json::Value;
 
 use super::Published;
-use super::elitist::{Elitist, Event};
+use super::elitist::Elitist;
 use super::flex::{Bounds, CountBounds, Flex, Reset};
 use super::{fast::Fast, fixed::Fixed, sd_fea::SdFea, sd_rls::SdRls};
+use crate::algorithms::search::Event;
 use crate::problems::Instance;
 use crate::problems::adjacency::Edge;
 use crate::problems::builtin::Problem;

@@ -1,4 +1,7 @@
 //! The flex-EA: Algorithm 1 of Krejca and Witt, arXiv:2404.04015v1.
+//!
+//! Its other lines are those that all the published algorithms share: 1, 11 and 36 are in
+//! `../cursor.rs`, 5 and 6 in `../elitist.rs`, and 12, 13, 18 and 19 in `../selection.rs`.
 
 mod archive;
 mod bounds;

@@ -1,0 +1,50 @@
+"""The project's own algorithms. They have no settings, and the core knows them by name."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+from .. import _core
+from .base import Algorithm
+
+_MOST_GUIDED_BITS = 20_000
+
+
+class OwnAlgorithm(Algorithm):
+    # In the core, and on the command line.
+    _name: ClassVar[str]
+
+    def _build(self, n: int) -> _core.Algorithm:
+        return _core.Algorithm.named(self._name)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class IteratedFlexEA(OwnAlgorithm):
+    """Finds good strings in few evaluations, and leaves local optima. It has no settings.
+
+    It is flexea's own, with measurements and no proofs. With a Python function or told values,
+    it evaluates no string twice unless `cache=False`.
+    """
+
+    _name = "iterated"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class GuidedFlexEA(OwnAlgorithm):
+    """For costly or noisy functions: a model of the values so far chooses each string.
+
+    It is flexea's own, has no settings, and spends about a millisecond on each call.
+    """
+
+    _name = "guided"
+    _keeps_calls = "all"
+
+    def _check(self, n: int, noisy: bool) -> None:
+        if n > _MOST_GUIDED_BITS:
+            raise ValueError(
+                f"{self} takes at most {_MOST_GUIDED_BITS:,} bits, not {n:,}; use IteratedFlexEA()"
+                + (" on the mean of several calls, without noisy=True" if noisy else "")
+            )
+
+
+def own_algorithms() -> list[OwnAlgorithm]:
+    return [kind() for kind in OwnAlgorithm.__subclasses__()]

@@ -1,0 +1,237 @@
+//! All that a run holds, and how its search is started.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use rand::SeedableRng;
+use serde::{Deserialize, Serialize};
+
+use super::compiled::Compiled;
+use super::limits::Stop;
+use super::trace::Trace;
+use crate::algorithms::allowed_start::{self, Nearest};
+use crate::algorithms::registry::{Algorithm, AnySearch};
+use crate::algorithms::rule::UserRule;
+use crate::algorithms::search::{Proposal, Search};
+use crate::algorithms::study::Study;
+use crate::record::BestString;
+use crate::record::cache::Cache;
+use crate::record::calls::{Calls, Details, Keeping};
+use crate::sampling::bits;
+use crate::sampling::random::{Generator, respread};
+use crate::space::Space;
+use crate::with_search;
+
+/// What never changes in a run.
+#[derive(Clone)]
+pub struct Settings {
+    pub algorithm: Arc<Algorithm>,
+    pub space: Space,
+    pub seed: u64,
+}
+
+impl Settings {
+    /// The initial string, and the generator for the search.
+    pub(super) fn draw(&self, x0: Option<&[u8]>) -> (Vec<bool>, Generator) {
+        let mut generator = Generator::seed_from_u64(self.seed);
+        let x = x0.map_or_else(|| self.space.draw(&mut generator), |x0| self.space.unpack(x0));
+        (x, generator)
+    }
+}
+
+/// A string of a batch, with its value once that has come in.
+#[derive(Clone, Serialize, Deserialize)]
+pub(super) struct Request<F> {
+    #[serde(flatten)]
+    pub proposal: Proposal,
+    pub value: Option<F>,
+    #[serde(default)]
+    pub details: Details,
+}
+
+/// What the caller has been handed, and owes values for.
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Asked {
+    One,
+    Rows(usize),
+}
+
+pub struct Run<O: Compiled + ?Sized> {
+    pub settings: Settings,
+    /// The user's initial string, packed.
+    pub(super) x0: Option<Vec<u8>>,
+    pub search: AnySearch<O::Fitness>,
+    pub objective: Box<O>,
+    pub study: Study<O::Fitness>,
+    /// The strings of the latest batch that are not booked yet, in order.
+    pub(super) batch: VecDeque<Request<O::Fitness>>,
+    /// Whether the batch is no longer waited for as a whole.
+    pub(super) may_extend_batch: bool,
+    /// Whether the search has proposed nothing when last asked, with no string under way.
+    pub(super) has_given_up: bool,
+    /// Whether it has ever run, or been asked for a string.
+    pub has_begun: bool,
+    /// How often the user has edited the record.
+    pub edits: u64,
+    /// The string on which the function last failed, packed.
+    pub failed_on: Option<Vec<u8>>,
+    pub asked: Option<Asked>,
+    pub trace: Option<Trace>,
+    pub stop: Option<Stop>,
+    /// When it was last exhausted: whether no allowed string was left, or only none was found.
+    pub knows_all: Option<bool>,
+    pub seconds: f64,
+}
+
+impl<O: Compiled + ?Sized> Run<O> {
+    /// `follow` makes the objective at a string.
+    pub fn new(
+        settings: Settings,
+        x0: Option<Vec<u8>>,
+        follow: impl FnOnce(&[bool]) -> Box<O>,
+    ) -> Self {
+        let (x, generator) = settings.draw(x0.as_deref());
+        let objective = follow(&x);
+        let study = Study::new(settings.space.clone(), x, &*objective);
+        let search = settings.algorithm.search(&study, generator);
+        Self { x0, ..Self::of(settings, search, objective, study) }
+    }
+
+    pub(super) fn of(
+        settings: Settings,
+        search: AnySearch<O::Fitness>,
+        objective: Box<O>,
+        mut study: Study<O::Fitness>,
+    ) -> Self {
+        if search.is_elitist() && study.is_plain() {
+            study.record.best_string = BestString::Current;
+        }
+        Self {
+            settings,
+            x0: None,
+            search,
+            objective,
+            study,
+            batch: VecDeque::new(),
+            may_extend_batch: false,
+            has_given_up: false,
+            has_begun: false,
+            edits: 0,
+            failed_on: None,
+            asked: None,
+            trace: None,
+            stop: None,
+            knows_all: None,
+            seconds: 0.0,
+        }
+    }
+
+    /// Those that are booked.
+    pub fn evaluations(&self) -> u64 {
+        self.study.record.evaluations
+    }
+
+    pub fn found_at(&self) -> u64 {
+        self.study.record.found_at
+    }
+
+    /// The cache's whole policy. The user may want one, or want no value to outlive its batch.
+    /// Otherwise a slow function has one if the algorithm wants it. Either way a run has one from
+    /// its first batch or told string on, and never under noise.
+    pub fn set_cache(&mut self, wanted: Option<bool>) {
+        self.study.known.forgets = wanted == Some(false);
+        if wanted.unwrap_or(self.settings.algorithm.wants_cache() && self.objective.is_slow()) {
+            self.need_cache();
+        }
+    }
+
+    pub(super) fn need_cache(&mut self) {
+        if self.study.known.cache.is_some() || self.study.record.is_noisy {
+            return;
+        }
+        self.study.adopt(Cache::default());
+        self.refresh_current_value();
+        let Study { known, current, .. } = &mut self.study;
+        if let (Some(cache), Some(value)) = (&mut known.cache, &current.value) {
+            cache.insert(current.key, value.clone());
+        }
+    }
+
+    /// A plain loop leaves it to the objective.
+    pub(super) fn refresh_current_value(&mut self) {
+        self.study.current.value = self.objective.fitness().filter(|_| self.search_has_begun());
+    }
+
+    /// From now on, keeps the calls, and stops once it has `most` of them.
+    pub fn keep_calls(&mut self, most: u64) {
+        let record = &mut self.study.record;
+        let is_unbroken =
+            |calls: &Calls<_>| calls.earlier + calls.count() as u64 == record.evaluations;
+        if record.calls.as_ref().is_none_or(is_unbroken) {
+            let new = Calls::new(record.evaluations, Keeping::All(most));
+            record.calls.get_or_insert(new).keeping = Keeping::All(most);
+            record.declines_calls = false;
+        }
+    }
+
+    pub(super) fn search_has_begun(&self) -> bool {
+        with_search!(&self.search, search => Search::<O::Fitness>::has_begun(&**search))
+    }
+
+    pub(super) fn is_stepwise(&self) -> bool {
+        with_search!(&self.search, search => Search::<O::Fitness>::is_stepwise(&**search))
+    }
+
+    /// Whether the search's start can still be moved.
+    pub(super) fn is_fresh(&self) -> bool {
+        !self.search_has_begun() && self.batch.is_empty() && self.asked.is_none()
+    }
+
+    /// Comes before a run evaluates or hands out a string. If it finds no start that the user's
+    /// rule allows, it returns what came nearest.
+    pub fn begin(
+        &mut self,
+        interrupted: &mut dyn FnMut() -> bool,
+    ) -> Result<Option<Nearest>, O::Error> {
+        if self.study.has_rule() && self.is_fresh() {
+            let (Study { x, space, .. }, rule) =
+                (&self.study, UserRule::new(&*self.objective, None));
+            let nearest = allowed_start::find(x, space, &rule, self.settings.seed, interrupted);
+            rule.finish()?;
+            if nearest.violation > 0.0 {
+                return Ok(Some(nearest));
+            }
+            self.move_start(&nearest.x);
+        }
+        self.has_begun = true;
+        if self.study.record.declines_calls {
+            self.study.record.calls = None;
+        }
+        Ok(None)
+    }
+
+    /// Makes a fresh search start from this packed string of the space.
+    pub(super) fn move_start(&mut self, start: &[u8]) {
+        let flips = self.study.move_to(start, &mut *self.objective);
+        with_search!(&mut self.search, s => Search::<O::Fitness>::move_start(&mut **s, flips));
+    }
+
+    /// Replaces the search by a new one that starts from the record. With an empty record, that is
+    /// the very search that the run began with.
+    pub(super) fn restart(&mut self) {
+        let (mut start, mut generator) = self.settings.draw(self.x0.as_deref());
+        if self.evaluations() > 0 && (self.has_begun || self.x0.is_none()) {
+            start = self.study.space.unpack(&self.study.record.packed_best(&self.study.x));
+            generator = Generator::seed_from_u64(self.settings.seed ^ respread(self.evaluations()));
+        }
+        self.study.move_to(&bits::pack(&start), &mut *self.objective);
+        self.search = self.settings.algorithm.search(&self.study, generator);
+        with_search!(&mut self.search, search => search.start_from(&self.study, &*self.objective));
+        (self.study.current.idle, self.has_given_up) = (0, false);
+        if let Some(trace) = &mut self.trace {
+            let now = self.study.record.evaluations as f64;
+            trace.0.retain(|&(evaluation, _)| evaluation <= now);
+        }
+    }
+}
