@@ -1,11 +1,11 @@
 """The base of all algorithms, and the settings that several have."""
 
-import math
 from abc import ABC, abstractmethod
 from typing import ClassVar, Literal
 
 from .. import _core
 from .._base import checks
+from .._base.maths import ln
 from .._base.settings import Settings
 
 
@@ -45,4 +45,4 @@ def check_r(value: object) -> float | None:
 
 
 def ln_r(value: float | None, n: int) -> float:
-    return 4.1 * math.log(max(n, 2)) if value is None else math.log(value)
+    return 4.1 * ln(max(n, 2)) if value is None else ln(value)

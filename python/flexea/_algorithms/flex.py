@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from dataclasses import KW_ONLY, dataclass
+from fractions import Fraction
 from typing import Literal, cast
 
 import numpy as np
@@ -10,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import _core
 from .._base import checks
+from .._base.maths import ln
 from .base import Algorithm, check_beta, check_r, ln_r
 
 _Vector = NDArray[np.float64]
@@ -88,8 +90,8 @@ def frequencies(lower_bounds: ArrayLike, archive: Iterable[int]) -> NDArray[np.f
 def _mst_bounds(m: int) -> tuple[_Vector, _Vector]:
     """docs/algorithms.md gives the measurements behind the constants."""
     base = max(m, 3)
-    ln_m = math.log(base)
-    lower = np.full(m, 1 / (base**5 * ln_m**3))
+    ln_m = ln(base)
+    lower = np.full(m, 1 / (base**5 * float(Fraction(ln_m) ** 3)))
     lower[:2] = (0.1 / math.sqrt(ln_m), 0.1)[:m]
     counts = np.ones(m)
     counts[:2] = (4 * base * ln_m, 4 * base**2 * ln_m)[:m]

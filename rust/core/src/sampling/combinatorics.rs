@@ -27,7 +27,8 @@ impl ScaledBinomials {
 
 /// Weights proportional to i^-beta for i = 1..=count that add up to `mass`.
 pub fn power_law(count: usize, beta: f64, mass: f64) -> Vec<f64> {
-    let mut weights: Vec<f64> = (1..=count).map(|i| (i as f64).powf(-beta)).collect();
+    // The last bit steers runs. This power is correctly rounded, and so the same everywhere.
+    let mut weights: Vec<f64> = (1..=count).map(|i| pxfm::f_pow(i as f64, -beta)).collect();
     let scale = mass / precise_sum(&weights);
     weights.iter_mut().for_each(|weight| *weight *= scale);
     weights

@@ -55,6 +55,7 @@ impl Cpu {
 #[derive(Clone, Copy)]
 pub struct Vector {
     pub lanes: [i32; LANES],
+    #[cfg_attr(not(target_arch = "x86_64"), expect(dead_code))]
     cpu: Cpu,
 }
 

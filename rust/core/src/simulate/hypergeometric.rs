@@ -42,7 +42,7 @@ impl Offspring<'_> {
         let ones_hit = (self.level + self.rate - of) / 2;
         let ways = ln_binomial(self.level, ones_hit)
             + ln_binomial(self.n() - self.level, self.rate - ones_hit);
-        (ways - ln_binomial(self.n(), self.rate)).exp()
+        libm::exp(ways - ln_binomial(self.n(), self.rate))
     }
 
     /// A random level. It may be `None` instead if more than `most_hits` ones are hit.

@@ -78,8 +78,9 @@ impl Tables {
         let ln_binomial = ln_factorial(n) - ln_factorial(rate) - ln_factorial(n - rate);
         let term = |strength: usize| {
             let p = strength as f64 / n as f64;
-            let ln_chance = ln_binomial + rate as f64 * p.ln() + (n - rate) as f64 * (-p).ln_1p();
-            self.strengths[strength - 1] * ln_chance.exp()
+            let ln_chance =
+                ln_binomial + rate as f64 * libm::log(p) + (n - rate) as f64 * libm::log1p(-p);
+            self.strengths[strength - 1] * libm::exp(ln_chance)
         };
         let peak = ((rate as f64 - self.beta) as usize).clamp(1, self.strengths.len());
         sum_falling((1..=peak).rev().map(term))

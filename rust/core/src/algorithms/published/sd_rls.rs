@@ -61,7 +61,9 @@ impl Policy for SdRls {
         self.radius = if self.memory { rate } else { 1 };
         self.allowance = match self.radius {
             1 => f64::INFINITY,
-            radius => (self.failures + 1.0) / (f64::from(radius - 1) * f64::from(self.n).ln()),
+            radius => {
+                (self.failures + 1.0) / (f64::from(radius - 1) * libm::log(f64::from(self.n)))
+            }
         };
         self.begin(1);
     }

@@ -47,7 +47,7 @@ fn stages(flex: &Flex) -> impl Iterator<Item = Stage> {
         mean += failures / frequency;
         variance += failures * (1.0 - frequency) / (frequency * frequency);
         let blocked = least >= length || mean.is_infinite();
-        let escape = if blocked { 0.0 } else { (-margin * margin / (2.0 * variance)).exp() };
+        let escape = if blocked { 0.0 } else { libm::exp(-margin * margin / (2.0 * variance)) };
         Stage { rate, length, escape }
     })
 }
@@ -116,8 +116,8 @@ pub(super) fn skip(
 fn ends_in_cycle(flex: &mut Flex, odds: &Odds, longest: f64, generator: &mut Generator) -> bool {
     // In continuous time a cycle may last a little longer than its length.
     let (window, chance) = (longest + 10.0 * longest.sqrt() + 50.0, odds.steady_chance());
-    let within = generator.random::<f64>() * (-chance * window).exp_m1();
-    let mut horizon = -within.ln_1p() / chance;
+    let within = generator.random::<f64>() * libm::expm1(-chance * window);
+    let mut horizon = -libm::log1p(within) / chance;
     loop {
         let stretch = flex.race(odds, horizon, f64::INFINITY, generator);
         match stretch.cause {
