@@ -7,6 +7,7 @@ import os
 import signal
 import subprocess
 import sys
+import tempfile
 import textwrap
 import time
 from pathlib import Path
@@ -23,6 +24,8 @@ DATA = Path(os.environ.get("FLEXEA_DATA", ""))
 needs_data = pytest.mark.skipif(
     not (DATA / "maxcut").exists(), reason="FLEXEA_DATA does not name the public instances' folder"
 )
+needs_unix = pytest.mark.skipif(sys.platform == "win32", reason="needs Unix")
+on_linux = pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
 
 PUBLISHED = [
     flexea.FlexEA(),
@@ -112,9 +115,24 @@ def assert_mean(samples, expected):
     assert abs(samples.mean() - expected) < 4 * error, (samples.mean(), expected, error)
 
 
+# Windows sends Ctrl-C only to a whole console, so there a file tells the process to raise it.
+_AWAIT_CTRL_C = """
+def await_ctrl_c():
+    import os, tempfile, time
+    names = [f"{tempfile.gettempdir()}/ctrl-c-{pid}" for pid in (os.getpid(), os.getppid())]
+    while not (found := list(filter(os.path.exists, names))):
+        time.sleep(0.01)
+    os.rmdir(found[0])
+    signal.raise_signal(signal.SIGINT)
+import threading; threading.Thread(target=await_ctrl_c, daemon=True).start()
+"""
+
+
 def python(code, *arguments, **options):
     """Starts a real process. Ctrl-C works in it even if this one ignores it."""
     prelude = "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)\n"
+    if sys.platform == "win32":
+        prelude += _AWAIT_CTRL_C
     command = [sys.executable, "-c", prelude + textwrap.dedent(code), *map(str, arguments)]
     return subprocess.Popen(command, stdout=subprocess.PIPE, text=True, **options)
 
@@ -124,7 +142,10 @@ def interrupt_when_ready(process, delay=0.3):
     try:
         process.stdout.readline()
         time.sleep(delay)
-        process.send_signal(signal.SIGINT)
+        if sys.platform == "win32":
+            Path(tempfile.gettempdir(), f"ctrl-c-{process.pid}").mkdir()
+        else:
+            process.send_signal(signal.SIGINT)
         return process.communicate(timeout=30)[0]
     finally:
         process.kill()

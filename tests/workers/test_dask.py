@@ -32,6 +32,13 @@ def test_an_empty_cluster_blocks_nothing_and_late_workers_are_used(empty):
     assert [end.value for end in ended] == [0, 2, 4, 6, 8, 10]
 
 
+def test_a_cluster_that_stays_empty_gets_one_warning(empty, monkeypatch):
+    monkeypatch.setattr("flexea._workers.dask._EMPTY_SECONDS", 0.2)
+    with pytest.warns(Warning) as caught:
+        flexea.maximize(len, 9, time_limit=1, executor=empty)
+    assert sum("no worker for 0.2 s" in str(each.message) for each in caught) == 1
+
+
 def test_a_closed_client_is_a_clear_error(empty):
     with opened(2, empty) as pool:
         pool.submit(0, time.sleep, (), 0)

@@ -17,10 +17,8 @@ import pytest
 
 import flexea
 from flexea import Problem, Workers
-from flexea._workers import cores, process
-from support import ROOT, count_ones, course, each, opened, python, wait_until
-
-on_linux = pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
+from flexea._workers import channel, cores, modules, processes
+from support import ROOT, count_ones, course, each, needs_unix, on_linux, opened, python, wait_until
 
 
 def is_running(pid):
@@ -155,6 +153,7 @@ def test_a_process_that_does_not_exit_is_killed(monkeypatch):
     wait_until(lambda: not is_running(ended.value), 5)
 
 
+@needs_unix
 def test_a_death_in_the_middle_of_a_reply_is_a_crash_of_that_call():
     def call(dies):
         if dies:
@@ -162,7 +161,7 @@ def test_a_death_in_the_middle_of_a_reply_is_a_crash_of_that_call():
             os.kill(os.getpid(), signal.SIGKILL)
         return bytes(3_000_000)
 
-    header = process.HEADER.pack(1000)
+    header = channel.HEADER.pack(1000)
     with opened(Workers(1)) as pool:
         died, after = each(pool, call, (), [True, False])
     assert died.crashed and "SIGKILL" in str(died.error) and len(after.value) == 3_000_000
@@ -185,6 +184,38 @@ def test_a_large_array_is_shared_until_a_worker_writes_to_it():
     totals, own_kilobytes = zip(*(end.value for end in ended), strict=True)
     assert totals == (data.sum() + 1, data.sum()) and data[0] == 0
     assert max(own_kilobytes) < data.nbytes / 1024 / 10
+
+
+@on_linux
+def test_workers_get_shared_data_from_a_parent_that_has_dropped_its_rights():
+    # As after os.setuid, but the interpreter stays readable: no child may look into this process.
+    code = """
+        import ctypes, flexea, numpy as np
+        SET_DUMPABLE, DROP_CAPABILITY, SYS_PTRACE = 4, 24, 19
+        ctypes.CDLL(None).prctl(SET_DUMPABLE, 0, 0, 0, 0)
+        ctypes.CDLL(None).prctl(DROP_CAPABILITY, SYS_PTRACE, 0, 0, 0)
+        data = np.ones(1 << 18)
+        print(flexea.maximize(lambda x: int(data.sum()), 9, budget=4, workers=2).fitness)
+    """
+    assert python(code).communicate(timeout=60)[0] == f"{1 << 18}\n"
+
+
+def test_each_of_several_large_objects_reaches_a_worker_as_itself():
+    arrays = [np.full(1 << 18, value) for value in range(3)]
+    with Workers(1) as workers:
+        for shared in (arrays, arrays[::-1]):
+            with opened(workers) as pool:
+                ended = each(pool, lambda *args: [a[-1] for a in args[:3]], tuple(shared), [0, 1])
+            assert [end.value for end in ended] == [[array[-1] for array in shared]] * 2
+
+
+def test_calls_beyond_what_select_takes_wait_for_their_turn(monkeypatch):
+    monkeypatch.setattr(processes, "_MOST_BUSY", 2)
+    assert len(pids(Workers(5))) == 2
+
+
+def test_no_standard_module_counts_as_the_users():
+    assert not modules.own_files().keys() & sys.stdlib_module_names
 
 
 @on_linux

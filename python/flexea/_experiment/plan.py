@@ -10,7 +10,7 @@ from .._base import checks, encoding
 from .._runs.checkpoint import Checkpoint
 from .._runs.limits import Limits
 from .._runs.result import Result
-from .._workers import portable
+from .._workers import PortableError
 from ..problems._base import BaseProblem
 
 # A spreadsheet keeps 15 digits. Any other seed must go on giving the run seeds that it always has.
@@ -78,4 +78,4 @@ class Report:
     is_fatal: bool = False
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"error": None if self.error is None else portable(self.error)}
+        return vars(self) | {"error": None if self.error is None else PortableError(self.error)}

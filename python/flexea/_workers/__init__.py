@@ -8,11 +8,11 @@ from .base import Ended, Pool
 from .cores import count_cores
 from .executor import ProcessExecutor
 from .local import CallingThread, Threads
+from .pickling import PortableError
 from .processes import Processes
-from .serving import portable
 from .workers import MAX_WORKERS, Workers
 
-__all__ = ["Ended", "Pool", "Workers", "open_workers", "portable"]
+__all__ = ["Ended", "Pool", "PortableError", "Workers", "open_workers"]
 
 
 def open_workers(

@@ -32,6 +32,11 @@ class Call:
     was_missed: bool = False
     # How many new processes died before they could begin it.
     failed_starts: int = 0
+    # What it takes to send it, which has to last until it has ended.
+    packed: Any = None
+
+    def crashed(self, error: BaseException) -> Ended:
+        return Ended(self.ticket, error=error, crashed=True)
 
     def fatal(self, error: BaseException) -> Ended:
         return Ended(self.ticket, error=error, is_fatal=True)

@@ -7,6 +7,7 @@ with its worker, and then has to wait for another.
 import asyncio
 import concurrent.futures
 import contextlib
+import math
 import time
 import uuid
 import warnings
@@ -14,6 +15,7 @@ from collections.abc import Callable, Coroutine
 from concurrent.futures import Future
 from typing import Any
 
+from .._base.errors import warn
 from .base import Call, Ended
 from .executor import RemoteFutures
 from .serving import serve
@@ -21,6 +23,7 @@ from .serving import serve
 _RECOUNT_SECONDS = 0.25
 # The size of a batch depends on the first count, so that one is waited for.
 _FIRST_COUNT_SECONDS = 2
+_EMPTY_SECONDS = 30
 
 
 class DaskCluster(RemoteFutures):
@@ -34,6 +37,7 @@ class DaskCluster(RemoteFutures):
         self._threads: list[int] = []
         self._counting: Future[None] | None = None
         self._recount_at = 0.0
+        self._warn_at = time.monotonic() + _EMPTY_SECONDS
 
     @property
     def size(self) -> int:
@@ -92,24 +96,28 @@ class DaskCluster(RemoteFutures):
         super()._wait(seconds if self._is_open else 0)
         while self._under_way and not self._is_open:
             self._ended.append(self._under_way.popitem()[0].fatal(_closed()))
+        if self.has_workers:
+            self._warn_at = time.monotonic() + _EMPTY_SECONDS
+        elif self._under_way and time.monotonic() >= self._warn_at:
+            self._warn_at = math.inf
+            warn(
+                f"waiting for the Dask cluster, which has had no worker for {_EMPTY_SECONDS} s",
+                RuntimeWarning,
+            )
 
     def _finish(self, call: Call, result: Any) -> Ended | None:
         if result is _CANCELLED:
             return None  # As by a restart of the cluster.
         if result is None:
-            return self._crashed(call, RuntimeError("a Dask worker died during a call"))
+            return call.crashed(RuntimeError("a Dask worker died during a call"))
         return super()._finish(call, result)
 
     def _fail(self, call: Call, error: BaseException) -> Ended | None:
         from distributed import KilledWorker
 
         if isinstance(error, KilledWorker):
-            return self._crashed(call, RuntimeError(f"a Dask worker died during a call: {error}"))
+            return call.crashed(RuntimeError(f"a Dask worker died during a call: {error}"))
         return call.fatal(error if self._is_open else _closed())
-
-    def _crashed(self, call: Call, error: RuntimeError) -> Ended:
-        self._sender.forget(call)
-        return Ended(call.ticket, error=error, crashed=True)
 
 
 _CANCELLED = object()

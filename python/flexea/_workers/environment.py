@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from . import modules
 from .cores import environment_for
-from .memory import Address
+from .memory import SharedMemory
 
 # In a worker, the environment that it was started with.
 _FIRST_ENVIRONMENT = dict(os.environ)
@@ -24,12 +24,12 @@ class Setup(NamedTuple):
     argv: list[str]
     # Where the parent found the user's modules, to which its path may no longer lead.
     files: dict[str, str]
-    clocks: Address
+    clocks: SharedMemory
     # A pickled function and its arguments.
     initializer: bytes | None
 
     @classmethod
-    def here(cls, workers: int, clocks: Address, initializer: bytes | None) -> "Setup":
+    def here(cls, workers: int, clocks: SharedMemory, initializer: bytes | None) -> "Setup":
         directory = None
         with contextlib.suppress(OSError):
             directory = str(Path.cwd())

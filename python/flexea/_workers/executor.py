@@ -43,7 +43,6 @@ class ProcessExecutor(RemoteFutures):
         return future
 
     def _fail(self, call: Call, error: BaseException) -> Ended | None:
-        self._sender.forget(call)
         if not isinstance(error, BrokenExecutor) or not hasattr(self._executor, "_initargs"):
             return call.fatal(error)
         if self._successor is None:

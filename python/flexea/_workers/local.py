@@ -2,6 +2,7 @@
 
 import contextlib
 import threading
+import traceback
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any
 
@@ -23,8 +24,22 @@ class CallingThread(Pool):
             call = self._waiting.popleft()
             try:
                 self._file(call, Ended(call.ticket, call.function(*call.shared, *call.arguments)))
-            except Exception as error:
+            except (Exception, SystemExit) as error:
+                if isinstance(error, SystemExit) and _is_from_a_signal(error):
+                    raise
                 self._file(call, Ended(call.ticket, error=error))
+
+
+def _is_from_a_signal(error: BaseException) -> bool:
+    """A handler is given the frame that it interrupts, perhaps within its `*args`."""
+    frames = [frame for frame, _ in traceback.walk_tb(error.__traceback__)]
+    return any(
+        value is frame.f_back
+        for frame in frames[1:]
+        for local in frame.f_locals.values()
+        for value in (local if type(local) is tuple else [local])
+        if value is not None
+    )
 
 
 class Threads(FuturePool):

@@ -1,56 +1,47 @@
-"""Memory that processes on one machine share."""
+"""Memory that processes on one machine share. It has no path, so even a kill leaves nothing."""
 
 import contextlib
 import itertools
 import mmap
 import os
+import sys
 import tempfile
+import uuid
 import weakref
 from collections.abc import Sequence
-from pathlib import Path
-from typing import NamedTuple
+from typing import IO
 
 _ALIGNMENT = 64
 
 
-class Address(NamedTuple):
-    path: str
-    # The start and the length of each part.
-    spans: list[tuple[int, int]]
-
-    def map(self, *, private: bool) -> list[memoryview]:
-        """If `private`, a page is copied when it is written to, and nobody else sees that."""
-        access = mmap.ACCESS_COPY if private else mmap.ACCESS_WRITE
-        with Path(self.path).open("r+b") as file:
-            whole = memoryview(mmap.mmap(file.fileno(), 0, access=access))
-        return [whole[start : start + length] for start, length in self.spans]
-
-
-class SharedFile:
-    """Lasts as long as this object. On Linux it has no name, so even a kill leaves nothing."""
+class SharedMemory:
+    """Windows finds it by its tag. On Unix, its descriptor has to travel with a pickled copy."""
 
     def __init__(self, parts: Sequence[bytes | memoryview]) -> None:
-        descriptor, path, is_named = _create()
-        weakref.finalize(self, _remove, descriptor, path if is_named else None, os.getpid())
         sizes = (-(-len(part) // _ALIGNMENT) * _ALIGNMENT for part in parts)
-        starts = list(itertools.accumulate(sizes, initial=0))[:-1]
-        with open(descriptor, "wb", closefd=False) as file:
-            for start, part in zip(starts, parts, strict=True):
-                file.seek(start)
-                file.write(part)
-        self.address = Address(path, list(zip(starts, map(len, parts), strict=True)))
+        *starts, self._size = itertools.accumulate(sizes, initial=0)
+        self._spans = [slice(at, at + len(part)) for at, part in zip(starts, parts, strict=True)]
+        self._tag = f"flexea-{uuid.uuid4().hex}"
+        file = mmap.mmap(-1, self._size, self._tag) if sys.platform == "win32" else _nameless_file()
+        weakref.finalize(self, file.close)
+        for start, part in zip(starts, parts, strict=True):
+            file.seek(start)
+            file.write(part)
+        file.flush()
+        self.descriptors = [] if isinstance(file, mmap.mmap) else [file.fileno()]
+
+    def map(self, descriptors: list[int], *, private: bool) -> list[memoryview]:
+        """Uses up a descriptor. If `private`, a page that is written to is copied first."""
+        access = mmap.ACCESS_COPY if private else mmap.ACCESS_WRITE
+        if sys.platform == "win32":
+            whole = mmap.mmap(-1, self._size, self._tag, access)
+        else:
+            with os.fdopen(descriptors.pop(0), "rb") as file:
+                whole = mmap.mmap(file.fileno(), 0, access=access)
+        return [memoryview(whole)[span] for span in self._spans]
 
 
-def _create() -> tuple[int, str, bool]:
+def _nameless_file() -> IO[bytes]:
     with contextlib.suppress(AttributeError, OSError):
-        folder = Path("/proc/self/fd").resolve(strict=True)
-        descriptor = os.memfd_create("flexea")
-        return descriptor, f"{folder}/{descriptor}", False
-    return *tempfile.mkstemp(prefix="flexea-"), True
-
-
-def _remove(descriptor: int, path: str | None, owner: int) -> None:
-    os.close(descriptor)
-    if path is not None and owner == os.getpid():
-        with contextlib.suppress(OSError):
-            Path(path).unlink()
+        return os.fdopen(os.memfd_create("flexea"), "r+b")
+    return tempfile.TemporaryFile()

@@ -9,6 +9,7 @@ import contextlib
 import enum
 import functools
 import itertools
+import os
 import sys
 import sysconfig
 import types
@@ -25,7 +26,7 @@ from . import generators
 # A checksum for each variable of a module.
 Summary = dict[str, int]
 
-_STANDARD_LIBRARY = sysconfig.get_path("stdlib")
+_STANDARD_LIBRARY = os.path.normcase(sysconfig.get_path("stdlib"))
 _PLAIN = (type(None), int, float, complex, str, bytes, range, PurePath, enum.Enum, np.generic)
 # About how many parts of a variable are looked at.
 _MOST_PARTS = 100_000
@@ -135,5 +136,5 @@ def _parts(value: Any) -> Any:
 
 def _is_own(module: str) -> bool:
     file = getattr(sys.modules.get(module), "__file__", None) or _STANDARD_LIBRARY
-    is_installed = "-packages" in file or file.startswith(_STANDARD_LIBRARY)
+    is_installed = "-packages" in file or os.path.normcase(file).startswith(_STANDARD_LIBRARY)
     return not is_installed and module.partition(".")[0] not in ("flexea", "__main__")

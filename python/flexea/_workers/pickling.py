@@ -1,8 +1,11 @@
 """cloudpickle, mended so that a loaded copy is whole and changes nothing that was there before."""
 
+import contextlib
+import copy
 import functools
 import io
 import pickle
+import traceback
 import types
 import uuid
 import weakref
@@ -12,11 +15,15 @@ from typing import Any
 import cloudpickle
 import numpy as np
 
+from .._base.errors import add_note
 from . import generators
 
 # From this size on, an array is kept apart from the pickle, so that workers can share it.
 LARGE_BYTES = 1 << 20
 
+_NO_SCRIPT = (
+    "A worker's __main__ is not your script. Move what pickle needs to a module of its own."
+)
 _INTERPRETER = uuid.uuid4().hex
 # The classes that were pickled by value here, and the key of each loaded copy's original.
 _originals: weakref.WeakValueDictionary[str, type] = weakref.WeakValueDictionary()
@@ -53,7 +60,28 @@ class _ReplyPickler(Pickler):
         if isinstance(item, type) and item in _copied:
             _originals.setdefault(_copied[item], item)
             return _original, (_copied[item],)
+        if isinstance(item, BaseException) and not _is_made_from_args(item):
+            base = next(kind for kind in type(item).__mro__ if kind.__module__ == "builtins")
+            _, arguments, *state = base.__reduce__(item)
+            return _exception, (type(item), base, arguments), *state
         return super().reducer_override(item)
+
+
+class PortableError:
+    """Its copy is the error, or a stand-in if that cannot travel, with the traceback as a note."""
+
+    def __init__(self, error: BaseException) -> None:
+        vars(error).pop("flexea_result", None)
+        report, content = traceback.TracebackException.from_exception(error), b""
+        with contextlib.suppress(Exception):
+            content = dumps_reply(error)
+        note = "".join(["In the worker:\n", *report.format()])
+        if isinstance(error, AttributeError | pickle.PicklingError) and "__main__" in str(report):
+            note += _NO_SCRIPT
+        self._parts = content, f"{type(error).__name__}: {report}", note
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _load_error, self._parts
 
 
 def dumps(item: Any, large: list[memoryview] | None = None) -> bytes:
@@ -83,13 +111,33 @@ def _goes_by_value(function: Any) -> bool:
     return is_sent_whole(function.__module__) or "<" in getattr(function, "__qualname__", "<")
 
 
+def _is_made_from_args(error: BaseException) -> bool:
+    """As pickle assumes. Many an `__init__` takes other arguments, or formats them."""
+    with contextlib.suppress(Exception):
+        return str(copy.copy(error)) == str(error)
+    return False
+
+
+def _exception(kind: type, base: Any, arguments: tuple[Any, ...]) -> Any:
+    base.__init__(error := base.__new__(kind, *arguments), *arguments)
+    return error
+
+
+def _load_error(content: bytes, summary: str, note: str) -> BaseException:
+    error: BaseException = RuntimeError(summary)
+    with contextlib.suppress(Exception):
+        error = pickle.loads(content)
+    add_note(error, note)
+    return error
+
+
 def _cached(function: Callable[..., Any], parameters: dict[str, Any]) -> Any:
     return functools.lru_cache(**parameters)(function)
 
 
 def _copy_class(key: str, make: Callable[..., type], arguments: tuple[Any, ...]) -> type:
-    _copied[copy := make(*arguments)] = key
-    return copy
+    _copied[made := make(*arguments)] = key
+    return made
 
 
 def _original(key: str) -> type:

@@ -2,24 +2,29 @@
 
 import contextlib
 import errno
+import os
 import pickle
 import selectors
+import sys
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 from .base import Call, Ended, Pool
+from .child import EXIT_SECONDS, RUN_IS_OVER, STOP_SECONDS
 from .clock import NOT_BEGUN
 from .environment import Setup
-from .memory import SharedFile
+from .memory import SharedMemory
 from .pickling import dumps
-from .process import EXIT_POLL_SECONDS, EXIT_SECONDS, STOP_SECONDS, Process, end_all
+from .process import EXIT_POLL_SECONDS, Process, end_all
 from .sending import Sender
 
 # How often to look for overruns, and for a death that a fork hides by holding the socket open.
 _CHECK_SECONDS = 0.02
 _MAX_FAILED_STARTS = 3
+# On Windows, `select` takes no more sockets.
+_MOST_BUSY = 512 if sys.platform == "win32" else sys.maxsize
 
 
 @dataclass(eq=False)
@@ -35,10 +40,10 @@ class _Session:
     """What a pool holds from its first task until it is closed."""
 
     def __init__(self, size: int, initializer: bytes | None) -> None:
-        self._file = SharedFile([bytes(8 * size)])
-        self.clocks = self._file.address.map(private=False)[0].cast("d")
+        memory = SharedMemory([bytes(8 * size)])
+        self.clocks = memory.map([*map(os.dup, memory.descriptors)], private=False)[0].cast("d")
         self.free_slots = list(range(size))
-        self.setup = Setup.here(size, self._file.address, initializer)
+        self.setup = Setup.here(size, memory, initializer)
         self.selector = selectors.DefaultSelector()
 
 
@@ -74,7 +79,7 @@ class Processes(Pool):
             each.process.dismiss(STOP_SECONDS, interrupt=True)
         while self._spare is not None and idle and len(self._spare) < self.size:
             process = idle.pop()
-            process.send(b"")
+            process.send(RUN_IS_OVER)
             process.sent.clear()
             self._spare.append(process)
         end_all([*(each.process for each in busy), *idle], STOP_SECONDS if busy else EXIT_SECONDS)
@@ -82,7 +87,7 @@ class Processes(Pool):
         self._sender.clear()
 
     def _start_waiting(self) -> None:
-        while self._waiting and len(self._busy) < self.size:
+        while self._waiting and len(self._busy) < min(self.size, _MOST_BUSY):
             call = self._waiting.popleft()
             try:
                 self._start(call)
@@ -103,7 +108,12 @@ class Processes(Pool):
         session.clocks[busy.slot] = NOT_BEGUN
         request = self._sender.request(call, process.sent, 1, self.size)
         message = pickle.dumps((None if is_set_up else session.setup, busy.slot, request))
-        events = selectors.EVENT_READ | (0 if process.send(message) else selectors.EVENT_WRITE)
+        memories = [] if is_set_up else [session.setup.clocks]
+        memories += [content for _, content in request.shared if isinstance(content, SharedMemory)]
+        is_sent = process.send(
+            message, [each for memory in memories for each in memory.descriptors]
+        )
+        events = selectors.EVENT_READ | (0 if is_sent else selectors.EVENT_WRITE)
         session.selector.register(process.socket, events, busy)
 
     def _take_spare(self) -> Process | None:
@@ -138,6 +148,7 @@ class Processes(Pool):
             self._stop(session, busy)
             return
         if reply is not None:
+            process.has_replied = True
             session.selector.unregister(process.socket)
             self._release(session, busy, self._sender.read(busy.call, reply))
             self._idle.append(process)
@@ -167,18 +178,16 @@ class Processes(Pool):
     def _release(self, session: _Session, busy: _Busy, ended: Ended | None) -> None:
         self._busy.remove(busy)
         session.free_slots.append(busy.slot)
-        self._sender.forget(busy.call)
         self._file(busy.call, ended)
 
     def _verdict(self, busy: _Busy, began: float) -> Ended | None:
         call, cause = busy.call, busy.process.cause_of_death()
-        error: Exception
         if busy.has_overrun:
-            error = TimeoutError(f"a call was ended after its timeout of {self.timeout:g} s")
-            return Ended(call.ticket, error=error, crashed=True)
+            return call.crashed(
+                TimeoutError(f"a call was ended after its timeout of {self.timeout:g} s")
+            )
         if began != NOT_BEGUN:
-            error = RuntimeError(f"a worker process {cause} during a call")
-            return Ended(call.ticket, error=error, crashed=True)
+            return call.crashed(RuntimeError(f"a worker process {cause} during a call"))
         call.failed_starts += not busy.process.has_replied
         if call.failed_starts < _MAX_FAILED_STARTS:
             return None

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from .._base.errors import warn
 from . import modules
 from .base import Call, Ended
-from .memory import Address, SharedFile
+from .memory import SharedMemory
 from .pickling import LARGE_BYTES, dumps, is_sent_whole
 from .serving import MOST_KEPT, Reply, Request, process_identity
 
@@ -21,35 +21,32 @@ class Parcel(NamedTuple):
     # Held so that its id is not given to another object.
     item: Any
     token: str
-    content: bytes | Address
-    file: SharedFile | None
+    content: bytes | SharedMemory
 
 
 class Sender:
     def __init__(self, *, apart: bool, shares_memory: bool) -> None:
         self._apart, self._shares_memory = apart, shares_memory
         self._parcels: OrderedDict[int, Parcel] = OrderedDict()
-        self._packed: dict[Call, tuple[bytes, list[Parcel]]] = {}
         self._compared: set[str] = set()
 
     def pack(self, call: Call) -> None:
-        """Does all that can fail. What the call needs is kept until it is read or forgotten."""
+        """Does all that can fail."""
         parcels = [self._parcel(item) for item in call.shared]
-        self._packed[call] = _pickled((call.function, call.arguments), "a task"), parcels
+        call.packed = _pickled((call.function, call.arguments), "a task"), parcels
 
     def request(self, call: Call, sent: Counter[str], processes: int, workers: int) -> Request:
         """For one of `processes`, to which each token has been `sent` so often."""
-        packed, parcels = self._packed[call]
+        packed, parcels = call.packed
         shared = [
             (token, content if call.was_missed or sent[token] < processes else None)
-            for _, token, content, _ in parcels
+            for _, token, content in parcels
         ]
         sent.update(token for token, _ in shared)
         return Request(packed, shared, workers, self._apart, process_identity())
 
     def read(self, call: Call, message: bytes | bytearray) -> Ended | None:
         """None if the call has to be sent again."""
-        self.forget(call)
         try:
             reply = Reply(*pickle.loads(message))
         except Exception as error:
@@ -63,21 +60,17 @@ class Sender:
             return call.fatal(error)
         return Ended(call.ticket, reply.value, reply.error, is_fatal=reply.is_fatal)
 
-    def forget(self, call: Call) -> None:
-        self._packed.pop(call, None)
-
     def clear(self) -> None:
         self._parcels.clear()
-        self._packed.clear()
 
     def _parcel(self, item: Any) -> Parcel:
         parcel = self._parcels.pop(id(item), None)
         if parcel is None:
             large: list[memoryview] | None = [] if self._shares_memory else None
-            content, file = _pickled(item, item, large), None
+            content: bytes | SharedMemory = _pickled(item, item, large)
             if large is not None and (large or len(content) >= LARGE_BYTES):
-                file = SharedFile([content, *large])
-            parcel = Parcel(item, uuid.uuid4().hex, file.address if file else content, file)
+                content = SharedMemory([content, *large])
+            parcel = Parcel(item, uuid.uuid4().hex, content)
         self._parcels[id(item)] = parcel
         if len(self._parcels) > MOST_KEPT:
             self._parcels.popitem(last=False)

@@ -6,7 +6,6 @@ import pickle
 import sys
 import threading
 import time
-import traceback
 import uuid
 from collections import OrderedDict
 from collections.abc import Callable
@@ -18,8 +17,7 @@ from ..problems._function import Problem
 from . import generators, modules
 from .copies import Copies, call_with
 from .cores import share_of_cores
-from .memory import Address
-from .pickling import dumps_reply
+from .pickling import PortableError, dumps_reply
 
 # A user's workers outlive our work, so a new shared object displaces old ones.
 MOST_KEPT = 32
@@ -35,8 +33,8 @@ _DREW_ONCE = (
 class Request(NamedTuple):
     # The pickled function and arguments.
     call: bytes
-    # Each shared object's token, with its pickle unless the worker should have it.
-    shared: list[tuple[str, bytes | Address | None]]
+    # Each shared object's token, with its pickle or its memory unless the worker should have it.
+    shared: list[tuple[str, Any]]
     workers: int
     # Whether threads must not use the same shared object at once.
     apart: bool
@@ -45,7 +43,7 @@ class Request(NamedTuple):
 
 class Reply(NamedTuple):
     value: Any = None
-    error: BaseException | None = None
+    error: Any = None
     is_fatal: bool = False
     # Whether a shared object has to be sent first.
     is_lacking: bool = False
@@ -101,7 +99,7 @@ def answer(request: Request, call: Callable[..., Any]) -> bytes:
         reply = Reply(value, imports=imports, warning=_DREW_ONCE if drew_once else None)
         return dumps_reply(tuple(reply))
     except BaseException as error:
-        return dumps_reply(tuple(Reply(None, portable(error), not is_loaded, imports=imports)))
+        return dumps_reply(tuple(Reply(None, PortableError(error), not is_loaded, imports=imports)))
     finally:
         with contextlib.suppress(Exception):
             sys.stdout.flush()
@@ -109,18 +107,6 @@ def answer(request: Request, call: Callable[..., Any]) -> bytes:
 
 def forget() -> None:
     _kept.clear()
-
-
-def portable(error: BaseException) -> BaseException:
-    """The error with its traceback as a note, or a stand-in if it would not survive pickling."""
-    text = "".join(traceback.format_exception(error))
-    vars(error).pop("flexea_result", None)
-    try:
-        pickle.loads(dumps_reply(error))
-    except Exception:
-        return RuntimeError(f"a call failed in a worker:\n{text}")
-    add_note(error, f"In the worker:\n{text}")
-    return error
 
 
 def _drew_once(kept: _Kept, drew: bool) -> bool:
@@ -148,13 +134,10 @@ def _unpack(request: Request) -> list[_Kept] | None:
         return [_kept[token] for token, _ in request.shared]
 
 
-def _load(content: bytes | Address) -> Any:
+def _load(content: bytes | list[memoryview]) -> Any:
+    pickled, *large = [content] if isinstance(content, bytes) else content
     try:
-        if isinstance(content, bytes):
-            item = pickle.loads(content)
-        else:
-            pickled, *large = content.map(private=True)
-            item = pickle.loads(pickled, buffers=large)
+        item = pickle.loads(pickled, buffers=large)
     except Exception as error:
         add_note(
             error,
