@@ -1,6 +1,7 @@
 """The command line."""
 
 import json
+import os
 import subprocess
 import sys
 
@@ -154,6 +155,11 @@ def test_ctrl_c_keeps_the_finished_runs_of_a_comparison(tmp_path):
     assert printed["missing"] == 3
     assert len((tmp_path / "r.partial.csv").read_text().splitlines()) == 1 + 3
     assert (tmp_path / "r.csv").read_text() == "earlier"
+
+
+def test_tables_can_go_to_the_null_device(command):
+    assert "optimum" in command(f"solve onemax --n 9 --calls {os.devnull}")
+    assert "seed" in command(f"compare onemax --n 9 --runs 2 --csv {os.devnull}")
 
 
 def test_a_closed_pipe_costs_no_file(tmp_path):

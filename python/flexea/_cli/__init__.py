@@ -1,6 +1,7 @@
 """The command line."""
 
 import argparse
+import errno
 import io
 import os
 import sys
@@ -38,11 +39,18 @@ def main(arguments: Sequence[str] | None = None) -> int:
         sys.stdout.flush()
     except KeyboardInterrupt:
         return 130
-    except BrokenPipeError:
-        # Otherwise the interpreter complains again when it flushes on exit.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 141
     except (ImportError, OSError, RuntimeError, TypeError, ValueError) as error:
+        if _is_closed_pipe(error):
+            # Otherwise the interpreter complains again when it flushes on exit.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            return 141
         print(f"flexea: error: {error}", file=sys.stderr)
         return 2
     return 0
+
+
+def _is_closed_pipe(error: Exception) -> bool:
+    """Windows calls it an invalid argument, as it does a bad name of a file."""
+    if sys.platform == "win32" and isinstance(error, OSError) and error.errno == errno.EINVAL:
+        return error.filename is None
+    return isinstance(error, BrokenPipeError)
