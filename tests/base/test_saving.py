@@ -1,7 +1,6 @@
 """Writing files and locking folders, on the systems that make it hard."""
 
 import errno
-import fcntl
 import os
 import shutil
 import signal
@@ -13,11 +12,12 @@ import pytest
 
 from flexea import Problem, Results, experiment, problems
 from flexea._base import files
-from support import python
+from support import needs_unix, python
 
 ONE_MAX = problems.OneMax(5)
 
 
+@needs_unix
 def test_a_pipe_is_written_in_place(tmp_path):
     os.mkfifo(pipe := tmp_path / "pipe")
     received = []
@@ -28,6 +28,7 @@ def test_a_pipe_is_written_in_place(tmp_path):
     assert received == [b"new"] and pipe.is_fifo()
 
 
+@needs_unix
 def test_redirected_output_keeps_what_was_printed(tmp_path):
     code = """
         import os, pathlib, sys
@@ -41,6 +42,7 @@ def test_redirected_output_keeps_what_was_printed(tmp_path):
     assert (tmp_path / "out").read_text() == "before\ntable\nafter\n"
 
 
+@needs_unix
 @pytest.mark.parametrize("mode", [0o600, 0o664, 0o444])
 def test_a_replaced_file_keeps_its_mode_and_its_links(mode, tmp_path):
     path, link, fresh = tmp_path / "file", tmp_path / "link", tmp_path / "fresh"
@@ -70,12 +72,13 @@ def test_a_refused_rename_is_tried_again_for_a_while(tmp_path, monkeypatch):
     assert path.read_bytes() == b"old" and list(tmp_path.iterdir()) == [path]
 
 
+@needs_unix
 @pytest.mark.parametrize("number", [errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP])
 def test_a_file_system_without_locks_gets_a_warning(number, tmp_path, monkeypatch):
     def refuse(*_):
         raise OSError(number, os.strerror(number))
 
-    monkeypatch.setattr(fcntl, "flock", refuse)
+    monkeypatch.setattr("fcntl.flock", refuse)
     with pytest.warns(RuntimeWarning, match="cannot be locked") as caught:
         results = experiment(ONE_MAX, runs=3, output=tmp_path)
     assert Results.load(tmp_path) == results and caught[0].filename == __file__
@@ -102,6 +105,7 @@ def test_copying_the_folder_keeps_it_locked(tmp_path):
     assert "another process" in refusals[0]
 
 
+@needs_unix
 def test_a_forked_worker_does_not_hold_the_lock_of_a_killed_parent(tmp_path):
     code = """
         import os, sys, time, pathlib

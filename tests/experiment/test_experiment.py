@@ -17,7 +17,15 @@ from distributed import Client
 import flexea
 from flexea import RLS, FlexEA, Problem, experiment, problems
 from flexea._experiment import backends
-from support import count_ones, course, in_process_cluster, local_cluster, python, wait_until
+from support import (
+    count_ones,
+    course,
+    in_process_cluster,
+    local_cluster,
+    needs_unix,
+    python,
+    wait_until,
+)
 
 MIXED = [problems.Jump(12, 2), Problem(lambda x: int(x.sum()), 15, optimum=15), problems.MST.tg(8)]
 OPTIONS = {"runs": 12, "budget": 400, "seed": 1}
@@ -160,7 +168,7 @@ def test_dask_survives_losing_a_worker(client, tmp_path):
         if len(calls) == 3000:
             try:
                 marker.touch(exist_ok=False)
-                os.kill(os.getpid(), signal.SIGKILL)
+                os.kill(os.getpid(), getattr(signal, "SIGKILL", signal.SIGTERM))
             except FileExistsError:
                 pass
         return int(x.sum())
@@ -394,6 +402,7 @@ def test_one_failing_run_loses_no_other(workers, fault):
     assert "run 7 of FlexEA()" in caught.value.__notes__[-1]
 
 
+@needs_unix
 @pytest.mark.parametrize(
     ("quick", "endless", "workers"),
     [

@@ -12,7 +12,6 @@ import json
 import lzma
 import random
 import re
-import resource
 import shutil
 import signal
 import sys
@@ -193,6 +192,8 @@ def run_case(target, seed, folder):
 
 
 def main(seconds):
+    import resource  # Only Unix has it, and the tests do without it.
+
     def too_slow(*_):
         raise TimeoutError
 
