@@ -17,7 +17,7 @@ from scipy import stats
 import flexea
 from flexea import RLS, FlexEA, Problem, Results, experiment, plot, problems
 from flexea._experiment.statistics import summarise
-from support import SAMPLES, count_ones, python, wait_until
+from support import SAMPLES, count_ones, needs_unix, python, wait_until
 
 JUMP = problems.Jump(12, 2)
 HOSTILE = "=cmd|'<b>$\\x$/../y"
@@ -137,6 +137,7 @@ def test_a_second_writer_is_refused_until_the_first_is_killed(tmp_path):
     assert stored(tmp_path, problem, **options) == stored(None, problem, **options)
 
 
+@needs_unix
 def test_resuming_after_a_full_disk(tmp_path):
     code = """
         import resource, sys, flexea

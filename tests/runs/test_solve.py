@@ -13,7 +13,7 @@ import pytest
 import flexea
 from flexea import problems
 from flexea._base import progress
-from support import PUBLISHED, count_ones, course, interrupt_when_ready, python
+from support import PUBLISHED, count_ones, course, interrupt_when_ready, needs_unix, python
 
 
 @pytest.mark.parametrize("budget", [1, 2, 1e3])
@@ -160,6 +160,7 @@ def test_ctrl_c_carries_the_result(call):
     assert interrupt_when_ready(process).split() == ["interrupted", "True"]
 
 
+@needs_unix
 def test_ctrl_c_does_not_wait_for_a_large_set_up():
     """No Python code runs between these calls, so only the core can notice the signal."""
     process = python("""

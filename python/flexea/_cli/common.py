@@ -44,9 +44,10 @@ def refuse_with_simulate(options: argparse.Namespace, *names: str) -> None:
 
 def check_writable(path: Path | None) -> None:
     """A mistake in a path should show before the work, not after it."""
-    if path is not None and (
-        path.is_dir() or not (path.exists() or path.resolve().parent.is_dir())
-    ):
+    if path is None:
+        return
+    # On Windows, a device such as nul is in no folder.
+    if path.is_dir() or not (path.exists() or path.resolve().parent.is_dir()):
         raise ValueError(f"cannot write {path}: give a file in a folder that exists")
 
 
