@@ -79,11 +79,9 @@ def test_one_that_cannot_travel_keeps_its_name_and_its_message(make, workers):
     assert set(result.calls.error) == {"RuntimeError: Diverged: step 3: too hot"}
 
 
-@pytest.mark.parametrize(
-    "code", ["pickle.loads(b'c__main__\\nModel\\n.')", "pickle.dumps(Model())"]
-)
+@pytest.mark.parametrize("code", ["pickle.loads(STORED)", "pickle.dumps(Model())"])
 def test_pickling_a_scripts_class_in_a_call_says_what_to_do(code, workers):
-    names = {"__name__": "__main__", "pickle": pickle}
+    names = {"__name__": "__main__", "pickle": pickle, "STORED": b"c__main__\nModel\n."}
     exec(f"class Model: ...\ndef function(x): {code}", names)
     with pytest.raises((AttributeError, pickle.PicklingError)) as caught:
         flexea.maximize(names["function"], 9, budget=2, workers=workers)

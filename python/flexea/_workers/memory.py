@@ -22,13 +22,16 @@ class SharedMemory:
         *starts, self._size = itertools.accumulate(sizes, initial=0)
         self._spans = [slice(at, at + len(part)) for at, part in zip(starts, parts, strict=True)]
         self._tag = f"flexea-{uuid.uuid4().hex}"
-        file = mmap.mmap(-1, self._size, self._tag) if sys.platform == "win32" else _nameless_file()
+        self.descriptors: list[int] = []
+        if sys.platform == "win32":
+            file = mmap.mmap(-1, self._size, self._tag)
+        else:
+            self.descriptors.append((file := _nameless_file()).fileno())
         weakref.finalize(self, file.close)
         for start, part in zip(starts, parts, strict=True):
             file.seek(start)
             file.write(part)
         file.flush()
-        self.descriptors = [] if isinstance(file, mmap.mmap) else [file.fileno()]
 
     def map(self, descriptors: list[int], *, private: bool) -> list[memoryview]:
         """Uses up a descriptor. If `private`, a page that is written to is copied first."""

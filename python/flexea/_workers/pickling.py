@@ -61,7 +61,7 @@ class _ReplyPickler(Pickler):
             _originals.setdefault(_copied[item], item)
             return _original, (_copied[item],)
         if isinstance(item, BaseException) and not _is_made_from_args(item):
-            base = next(kind for kind in type(item).__mro__ if kind.__module__ == "builtins")
+            base: Any = next(kind for kind in type(item).__mro__ if kind.__module__ == "builtins")
             _, arguments, *state = base.__reduce__(item)
             return _exception, (type(item), base, arguments), *state
         return super().reducer_override(item)

@@ -66,9 +66,9 @@ class Sender:
     def _parcel(self, item: Any) -> Parcel:
         parcel = self._parcels.pop(id(item), None)
         if parcel is None:
-            large: list[memoryview] | None = [] if self._shares_memory else None
-            content: bytes | SharedMemory = _pickled(item, item, large)
-            if large is not None and (large or len(content) >= LARGE_BYTES):
+            large: list[memoryview] = []
+            content: Any = _pickled(item, item, large if self._shares_memory else None)
+            if self._shares_memory and (large or len(content) >= LARGE_BYTES):
                 content = SharedMemory([content, *large])
             parcel = Parcel(item, uuid.uuid4().hex, content)
         self._parcels[id(item)] = parcel
