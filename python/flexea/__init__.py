@@ -3,7 +3,7 @@
 from . import _pickles, plot, problems
 from ._algorithms.base import Algorithm
 from ._algorithms.flex import FlexEA, frequencies
-from ._algorithms.own import GuidedFlexEA, IteratedFlexEA
+from ._algorithms.own import AutoFlexEA, GuidedFlexEA, IteratedFlexEA
 from ._algorithms.rivals import RLS, SDFEA, SDRLS, FastEA, OnePlusOneEA
 from ._base.measurement import Measurement
 from ._core import VERSION as _VERSION
@@ -17,7 +17,7 @@ from ._runs.solve import maximize, minimize, solve
 from ._workers import Workers
 from .problems._compiled import compiled, compiled_delta
 from .problems._function import Problem
-from .problems._parts import Ordered, Subset
+from .problems._parts import Candidates, Ordered, Real, Subset, When
 from .problems._space import Space
 
 __version__: str = _VERSION
@@ -27,7 +27,9 @@ __all__ = [
     "SDFEA",
     "SDRLS",
     "Algorithm",
+    "AutoFlexEA",
     "Calls",
+    "Candidates",
     "FastEA",
     "FlexEA",
     "GuidedFlexEA",
@@ -39,6 +41,7 @@ __all__ = [
     "Optimizer",
     "Ordered",
     "Problem",
+    "Real",
     "Result",
     "Results",
     "Row",
@@ -46,6 +49,7 @@ __all__ = [
     "StopReason",
     "Subset",
     "Summary",
+    "When",
     "Workers",
     "compiled",
     "compiled_delta",

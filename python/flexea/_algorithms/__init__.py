@@ -4,7 +4,7 @@ from .._base import checks
 from ..problems._base import BaseProblem
 from .base import Algorithm
 from .flex import FlexEA
-from .own import GuidedFlexEA, IteratedFlexEA
+from .own import AutoFlexEA, GuidedFlexEA
 from .rivals import RLS, SDFEA, SDRLS, FastEA, OnePlusOneEA
 
 # The first release's pickles look for the rivals here.
@@ -16,7 +16,7 @@ def algorithm_or_default(algorithm: object, *problems: BaseProblem) -> Algorithm
         if any(problem.noisy for problem in problems):
             return GuidedFlexEA()
         has_rules = any(p._space is not None or p._violation is not None for p in problems)
-        return IteratedFlexEA() if has_rules else FlexEA()
+        return AutoFlexEA() if has_rules else FlexEA()
     if not isinstance(algorithm, Algorithm):
         raise TypeError(
             "algorithm must be an instance such as flexea.FlexEA() or flexea.RLS(), "

@@ -46,5 +46,22 @@ class GuidedFlexEA(OwnAlgorithm):
             )
 
 
+@dataclass(frozen=True, eq=False, repr=False)
+class AutoFlexEA(OwnAlgorithm):
+    """Suits any budget: `GuidedFlexEA` first, and `IteratedFlexEA` once the calls have proved many.
+
+    It is the default with a `Space` or a `violation`, and has no settings. It changes over after
+    as many calls as its model makes in about a second, going by the space and not by the clock.
+    Under noise it stays guided.
+    """
+
+    _name = "auto"
+    _keeps_calls = "first"
+
+    def _check(self, n: int, noisy: bool) -> None:
+        if noisy:
+            GuidedFlexEA()._check(n, noisy)
+
+
 def own_algorithms() -> list[OwnAlgorithm]:
     return [kind() for kind in OwnAlgorithm.__subclasses__()]

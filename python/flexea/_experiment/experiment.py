@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from .. import _core
 from .._algorithms import Algorithm, algorithm_or_default
+from .._algorithms.own import own_algorithms
 from .._base import checks
 from .._base.errors import add_note
 from .._base.progress import Progress
@@ -22,7 +23,7 @@ from ..problems._base import BaseProblem
 from ..problems._ioh import as_problem, is_ioh
 from .backends import Needs, open_backend
 from .plan import Cell, experiment_seed, first_seed
-from .records import Entry, Manifest
+from .records import MANIFEST, Entry, Manifest
 from .results import Results
 from .scheduler import Scheduler
 from .store import Store
@@ -73,6 +74,8 @@ def experiment(
     target = None if options["target"] is None else _core.normalise(options["target"], "target")
     if simulate and (seconds or limits[0].patience):
         raise ValueError("a simulation takes neither time_limit nor patience; give a budget")
+    if algorithms is None and output is not None:
+        algorithms = _stored_algorithm(Path(output))
     algorithms = [
         algorithm_or_default(each, *problems) for each in _listed("algorithms", algorithms)
     ]
@@ -133,6 +136,12 @@ def experiment(
             attach(error, Results([cell.finished for cell in cells], manifest.seed, runs))
             raise
     return Results([cell.finished for cell in cells], manifest.seed, runs)
+
+
+def _stored_algorithm(folder: Path) -> Algorithm | None:
+    """An experiment that began with another default goes on with that."""
+    names = Manifest.read(folder).algorithms if (folder / MANIFEST).is_file() else []
+    return next((own for own in own_algorithms() if names == [repr(own)]), None)
 
 
 def _plan(cells: list[Cell], runs: int, store: Store | None) -> int:

@@ -12,7 +12,7 @@ from .._runs.result import Result, StopReason, history_from_json
 from ..problems._base import Identity
 from ..problems._space import Space
 
-VERSION = 3
+VERSION = 4
 MANIFEST = "experiment.json"
 RUNS = "runs.jsonl"
 _FORMAT = "flexea-experiment"

@@ -74,15 +74,14 @@ class Optimizer:
         problem = arguments.problem_for(problem_or_n, direction, ones, noisy, violation)
         x0 = options["x0"]
         start = None if x0 is None else arguments.string_in_space("x0", x0, problem)
-        algorithm = algorithm_or_default(algorithm, problem)
         cache, record = (
             arguments.optional_flag(name, options[name]) for name in ("cache", "record")
         )
         if cache and problem.noisy:
             raise ValueError("a cache keeps one value per string; leave it out with noisy=True")
         seed, trace = checks.seed(options["seed"]), checks.flag("trace", options["trace"])
-        run = Run.start(problem, algorithm, seed, start, cache)
-        run.is_seed_drawn = options["seed"] is None
+        run = Run.start(problem, algorithm_or_default(algorithm, problem), seed, start, cache)
+        run.is_seed_drawn, run.is_algorithm_default = options["seed"] is None, algorithm is None
         run.set_record(record)
         if trace:
             run.engine.keep_trace()

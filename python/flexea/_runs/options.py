@@ -70,13 +70,14 @@ class StartOptions(SeedOptions, total=False):
     cache: Annotated[
         bool | None,
         None,
-        "Never evaluate a string twice. By default on for `IteratedFlexEA` with a Python function "
-        "or told values, for `GuidedFlexEA`, and from the first batch on.",
+        "Never evaluate a string twice. By default on for flexea's own algorithms, in a space "
+        "with conditions, and from the first batch on.",
     ]
     record: Annotated[
         bool | None,
         None,
-        'Keep every call in `Result.calls`; by default for `GuidedFlexEA` or on_error="worst".',
+        'Keep every call in `Result.calls`; by default for `GuidedFlexEA` or on_error="worst". '
+        "`AutoFlexEA` keeps the first 131,072.",
     ]
 
 

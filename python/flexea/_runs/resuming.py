@@ -81,9 +81,14 @@ def _news(ours: Run, stored: Run, path: Path) -> list[ToldCall]:
 
 
 def _refuse_other_run(ours: Run, stored: Run, path: Path) -> None:
+    any_algorithm = ours.is_algorithm_default and not ours.engine.has_begun
     any_seed = ours.is_seed_drawn and not ours.engine.has_begun
     for what, differs, theirs in [
-        ("algorithm", stored.algorithm != ours.algorithm, f" ({stored.algorithm})"),
+        (
+            "algorithm",
+            stored.algorithm != ours.algorithm and not any_algorithm,
+            f" ({stored.algorithm})",
+        ),
         ("seed", stored.seed != ours.seed and not any_seed, f" ({stored.seed})"),
         ("x0", ours.origin not in (None, stored.origin), ""),
     ]:

@@ -32,6 +32,7 @@ class Run:
     cache: bool | None = None
     record: bool | None = None
     is_seed_drawn: bool = False
+    is_algorithm_default: bool = False
     # Unpickling only reads, so the function is checked when the run goes on.
     is_unverified: bool = False
     # The `stamp` of the file that it was last read from or saved to.

@@ -52,7 +52,7 @@ def run_to_limit(run: Run, options: RunOptions, hold: Callable[[Run], None]) -> 
             if run.is_unverified and check:
                 check(run, "in this pickle")
             run.is_unverified = False
-            if run.keeps_all_calls or (goes_on and run.record is None):
+            if run.keeps_all_calls or run.record or (goes_on and run.record is None):
                 check_room(problem, limits.budget or 0)
                 run.keep_calls()
             if is_asynchronous:

@@ -39,7 +39,7 @@ def solve(
     Args:
         problem: A built-in from `flexea.problems`, a `flexea.Problem` or an ioh problem.
         algorithm: By default `FlexEA()`, but `GuidedFlexEA()` under noise, and otherwise
-            `IteratedFlexEA()` with a `Space` or a `violation`.
+            `AutoFlexEA()` with a `Space` or a `violation`.
     """
     options = completed(SolveOptions, options, "solve")
     try:

@@ -12,6 +12,7 @@ from numpy.typing import DTypeLike
 from .. import _core
 from .._base import checks, encoding
 from . import _outline
+from ._parts import Candidates
 from ._rule import Rule, amount, missing
 from ._space import Space
 
@@ -34,7 +35,7 @@ class Identity(NamedTuple):
     @property
     def key(self) -> tuple[Any, ...]:
         extras = *(self.ones or ()), *["noisy"] * self.noisy, *["violation"] * self.violation
-        space = [encoding.digest(self.space)] if self.space else []
+        space = [_outline.digest(self.space)] if self.space else []
         return self.digest or self.name, self.n, self.direction, *extras, *space
 
     def to_json(self) -> dict[str, Any]:
@@ -218,8 +219,8 @@ def with_one(dtype: np.dtype[Any]) -> tuple[np.dtype[Any], int]:
 
 def size_and_space(n: object, ones: object) -> tuple[int, Space | None]:
     """Checks what stands in the place of n."""
-    if isinstance(n, dict | list):
-        raise TypeError("n must be a number of bits; for parts, pass flexea.Space(parts)")
+    if isinstance(n, dict | list | Candidates):
+        raise TypeError("n must be a number of bits; for parts, pass flexea.Space(parts) of a dict")
     if not isinstance(n, Space):
         return checks.size(n), None
     if ones is not None:

@@ -3,6 +3,7 @@
 import itertools
 from typing import Any, NamedTuple
 
+from .._base import encoding
 from .._base.encoding import expect, optional
 
 
@@ -15,9 +16,18 @@ class PartOutline(NamedTuple):
     range: tuple[int, int, int] | None
     # The least and the most items of a subset.
     size: tuple[int, int] | None
+    # The least and the most of a real number, and whether its logarithm is searched.
+    bounds: tuple[float, float, bool] | None = None
+    # For each part that it depends on, its index and those of the values that let this one exist.
+    when: tuple[tuple[int, tuple[int, ...]], ...] | None = None
 
 
 Outline = tuple[PartOutline, ...]
+
+
+def digest(outline: Outline) -> str:
+    """Experiments go by it, so the fields that came later count only where they are used."""
+    return encoding.digest([part if any(part[5:]) else part[:5] for part in outline])
 
 
 def to_json(outline: Outline | None) -> list[dict[str, Any]] | None:
@@ -34,7 +44,16 @@ def _part(data: dict[str, Any]) -> PartOutline:
         return None if listed is None else tuple(expect(kind, item) for item in listed)
 
     name, kind = optional(str, data["name"]), expect(str, data["kind"])
-    return PartOutline(name, kind, items("values", str), items("range", int), items("size", int))
+    outline = PartOutline(name, kind, items("values", str), items("range", int), items("size", int))
+    if bounds := data.get("bounds"):
+        low, high, log = bounds
+        outline = outline._replace(
+            bounds=(expect(float, low), expect(float, high), expect(bool, log))
+        )
+    if when := data.get("when"):
+        needs = ((expect(int, parent), tuple(expect(int, i) for i in own)) for parent, own in when)
+        outline = outline._replace(when=tuple(needs))
+    return outline
 
 
 def difference(stored: Outline | None, given: Outline | None) -> str | None:
@@ -64,4 +83,8 @@ def _change(old: PartOutline, new: PartOutline) -> str:
         pairs = itertools.zip_longest(old.values or (), new.values or (), fillvalue="nothing")
         there, here = next(pair for pair in pairs if pair[0] != pair[1])
         return f"has {there[:80]} where this one has {'a range' if new.range else here[:80]}"
+    if old.bounds and old.bounds != new.bounds:
+        return "is Real({}, {}, log={})".format(*old.bounds)
+    if old.when != new.when:
+        return "has another condition" if old.when else "has no condition"
     return f"has size={old.size}"

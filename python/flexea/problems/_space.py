@@ -11,6 +11,7 @@ from .. import _core
 from .._base import checks, encoding
 from ._outline import Outline
 from ._parts import Part, make_part, part_from_outline, part_from_state
+from ._parts.when import count_settings, needs_of, unwrap, with_conditions
 
 # For a space of constants, since a string has at least one bit.
 _ALWAYS_ZERO = {"subset": {"items": 1, "least": 0, "most": 0}}
@@ -21,7 +22,9 @@ class Space:
 
     Args:
         parts: A dict or a list, and the function gets the same. A list part is one of its values,
-            a `range` or an `Ordered` one of its levels, and a `Subset` a list of its items.
+            a `range` or an `Ordered` one of its levels, a `Real` any float between its bounds, a
+            `Subset` a list of its items, and `Candidates` a row of a table. `When` makes any of
+            them conditional.
     """
 
     def __init__(self, parts: Mapping[Any, Any] | Sequence[Any]) -> None:
@@ -29,7 +32,9 @@ class Space:
             raise TypeError(f"parts must be a dict or a list of parts, not {checks.brief(parts)}")
         is_named = isinstance(parts, Mapping)
         named = parts.items() if isinstance(parts, Mapping) else enumerate(parts)
-        self._hold([make_part(name, given, is_named=is_named) for name, given in named])
+        unwrapped = {name: unwrap(given) for name, given in named}
+        made = [make_part(name, given, is_named=is_named) for name, (given, _) in unwrapped.items()]
+        self._hold([with_conditions(part, unwrapped[part.name][1], made) for part in made])
 
     def _hold(self, parts: list[Part]) -> None:
         if not parts:
@@ -45,6 +50,7 @@ class Space:
             )
         # In the order of the parts. Only the constants keep these values.
         self._first_values = {part.name: part.values[0] for part in parts}
+        self._needs = needs_of(parts) if any(part.outline.when for part in parts) else {}
         self._unknown = [part.name for part in parts if not part.is_known]
 
     @classmethod
@@ -73,7 +79,21 @@ class Space:
 
     @cached_property
     def _layout(self) -> _core.Layout:
-        return _core.Layout(encoding.dumps([p.core_kind for p in self._varying] or [_ALWAYS_ZERO]))
+        kinds = encoding.dumps([part.core_kind for part in self._varying] or [_ALWAYS_ZERO])
+        if not (self._needs and self._varying):
+            return _core.Layout(kinds)
+        # The core knows only the parts that vary. A constant meets any condition on it.
+        places = {self._parts.index(part): place for place, part in enumerate(self._varying)}
+        needs = [
+            [
+                (places[parent], sorted(own))
+                for parent, own in self._needs[index].items()
+                if parent in places
+            ]
+            for index in places
+        ]
+        settings = count_settings(self._parts, self._needs)
+        return _core.Layout(kinds, encoding.dumps({"needs": needs, "settings": settings}))
 
     def _params(self, packed: bytes) -> Any:
         if self._unknown:
@@ -87,14 +107,24 @@ class Space:
     def _values(self, packed: bytes) -> dict[Hashable, Any]:
         """By the parts' names. Objects that a file has only described are those descriptions."""
         values = self._first_values.copy()
-        for part, setting in zip(self._varying, self._layout.settings(packed), strict=False):
+        settings = dict(zip(self._varying, self._layout.settings(packed), strict=False))
+        for part, setting in settings.items():
             if setting is None:
                 raise ValueError(
                     f"these bits stand for no value of the part {part.name!r}; "
                     "get them from space.encode(params)"
                 )
             values[part.name] = part.value(setting)
+        for index in self._needs:
+            if not self._is_present(index, settings):
+                del values[self._parts[index].name]
         return values
+
+    def _is_present(self, index: int, settings: Mapping[Part, Any]) -> bool:
+        needs = ((self._parts[parent], own) for parent, own in self._needs.get(index, {}).items())
+        return all(
+            not parent.bits or parent.position(settings[parent]) in own for parent, own in needs
+        )
 
     def _encoded(self, name: str, params: Any) -> bytes:
         is_sequence = isinstance(params, list | tuple) or getattr(params, "ndim", None) == 1
@@ -106,9 +136,16 @@ class Space:
         given = params if self._is_named else dict(enumerate(params))
         for key in (key for key in given if key not in self._first_values):
             raise ValueError(f"{name} has a value for {key!r}, which is no part of the space")
-        for key in (key for key in self._first_values if key not in given):
-            raise ValueError(f"{name} has no value for the part {key!r}")
-        settings = {part: part.setting(given[part.name]) for part in self._parts}
+        settings: dict[Part, Any] = {}
+        for index in self._needs or range(len(self._parts)):
+            part = self._parts[index]
+            if not self._is_present(index, settings):
+                # Whatever is given for it, it is no part of this setting.
+                settings[part] = []
+            elif part.name in given:
+                settings[part] = part.setting(given[part.name])
+            else:
+                raise ValueError(f"{name} has no value for the part {part.name!r}")
         return self._layout.string([settings[part] for part in self._varying])
 
     def _packed(self, name: str, given: Any) -> bytes:
@@ -122,7 +159,7 @@ class Space:
             )
         packed = checks.packed_bits(name, given, self._n)
         self._values(packed)
-        return packed if self._varying else bytes(1)
+        return self._layout.string(self._layout.settings(packed)) if self._varying else bytes(1)
 
 
 def outline_of(space: Space | None) -> Outline | None:

@@ -20,10 +20,13 @@ pub struct Layout(pub Space);
 
 #[pymethods]
 impl Layout {
-    /// From a JSON list of the kinds of its parts.
+    /// From JSON: a list of the kinds of its parts, and their conditions if they have any.
     #[new]
-    fn new(kinds: &str) -> PyResult<Self> {
-        Ok(Self(Space::new(serde_json::from_str::<Vec<_>>(kinds).map_err(damaged)?)))
+    #[pyo3(signature = (kinds, conditions=None))]
+    fn new(kinds: &str, conditions: Option<&str>) -> PyResult<Self> {
+        let space = Space::new(serde_json::from_str::<Vec<_>>(kinds).map_err(damaged)?);
+        let conditions = conditions.map(serde_json::from_str).transpose().map_err(damaged)?;
+        Ok(Self(conditions.into_iter().fold(space, Space::with_conditions)))
     }
 
     /// For each part of a packed string; None for one that breaks its rule.
@@ -41,7 +44,7 @@ impl Layout {
         Ok(self.0.parts().iter().map(setting).collect())
     }
 
-    /// The inverse of `settings`.
+    /// The inverse of `settings`, with the absent parts cleared.
     fn string<'py>(&self, py: Python<'py>, settings: Vec<Setting>) -> Bound<'py, PyBytes> {
         let mut x = vec![0; self.0.n.div_ceil(8)];
         for (part, setting) in self.0.parts().iter().zip(settings) {
@@ -51,6 +54,6 @@ impl Layout {
             };
             bits::flip_packed(&mut x, &flips);
         }
-        PyBytes::new(py, &x)
+        PyBytes::new(py, &self.0.setting(&self.0.unpack(&x), &[]))
     }
 }

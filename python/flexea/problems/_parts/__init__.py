@@ -7,14 +7,29 @@ from typing import Any
 from .._labels import label, literal
 from .._outline import PartOutline
 from .base import Part
+from .candidates import Candidates, CandidatesPart
 from .choice import ChoicePart
 from .level import LevelPart, Ordered
+from .real import Real, RealPart
 from .subset import Subset, SubsetPart
+from .when import When
 
-__all__ = ["Ordered", "Part", "Subset", "make_part", "part_from_outline", "part_from_state"]
+__all__ = [
+    "Candidates",
+    "Ordered",
+    "Part",
+    "Real",
+    "Subset",
+    "When",
+    "make_part",
+    "part_from_outline",
+    "part_from_state",
+]
 
 # A choice comes last, since it takes whatever no other kind does.
-_KINDS: dict[str, type[Part]] = {kind.KIND: kind for kind in (LevelPart, SubsetPart, ChoicePart)}
+_KINDS: dict[str, type[Part]] = {
+    kind.KIND: kind for kind in (LevelPart, SubsetPart, RealPart, CandidatesPart, ChoicePart)
+}
 
 
 def make_part(name: Hashable, given: object, *, is_named: bool) -> Part:

@@ -59,12 +59,23 @@ class Part(ABC):
     def core_kind(self) -> dict[str, Any]:
         """The JSON of its `Kind` in the core."""
 
+    @property
+    def count(self) -> float:
+        """How many values it has, exactly while they are few."""
+        return len(self.values)
+
     @abstractmethod
     def value(self, setting: Any) -> Any: ...
 
     @abstractmethod
     def setting(self, value: Any) -> Setting:
         """The inverse of `value`."""
+
+    def position(self, setting: Any) -> int:
+        """Of the value among its values."""
+        if isinstance(setting, int):
+            return setting
+        return int(setting[0]) if len(self.values) > 2 else len(setting)
 
     def index(self, value: Any, taken: Set[int] | tuple[()] = ()) -> int:
         found = False
@@ -113,8 +124,8 @@ def listed_values(what: str, given: Any, longest_range: int = checks.MAX_BITS) -
     is_scalar = isinstance(given, str | bytes | bytearray) or getattr(given, "ndim", None) == 0
     if is_scalar or isinstance(given, Mapping) or not isinstance(given, Iterable):
         raise TypeError(
-            f"{what} must be a list of values, a range, an Ordered or a Subset, not "
-            f"{checks.brief(given)}; for a constant, write a list of one value"
+            f"{what} must be a list of values, a range, an Ordered, a Subset, a Real or "
+            f"Candidates, not {checks.brief(given)}; for a constant, write a list of one value"
         )
     most = longest_range if isinstance(given, range) else checks.MAX_BITS
     values = reusable(given if isinstance(given, Sized) else iter(given))

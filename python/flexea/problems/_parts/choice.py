@@ -1,12 +1,11 @@
 """One of a list of values that have no order."""
 
-import enum
-import numbers
 from collections.abc import Sequence
 from typing import Any, ClassVar
 
 from .._outline import PartOutline
 from .base import Part, Setting, described, listed_values, without_repeats
+from .spellings import refuse_bounds, warn_of_spelling
 
 
 class ChoicePart(Part):
@@ -19,8 +18,10 @@ class ChoicePart(Part):
     def check(
         cls, what: str, given: Any, outline: PartOutline
     ) -> tuple[PartOutline, Sequence[Any]]:
-        _refuse_bounds(what, given)
-        return described(outline, without_repeats(listed_values(what, given)))
+        refuse_bounds(what, given)
+        values = without_repeats(listed_values(what, given))
+        warn_of_spelling(what, given, values)
+        return described(outline, values)
 
     @property
     def bits(self) -> int:
@@ -33,19 +34,8 @@ class ChoicePart(Part):
         return {"choice": {"items": self.bits}}
 
     def value(self, setting: Any) -> Any:
-        return self.values[setting[0] if len(self.values) > 2 else len(setting)]
+        return self.values[self.position(setting)]
 
     def setting(self, value: Any) -> Setting:
         index = self.index(value)
         return [index] if len(self.values) > 2 else [0] * index
-
-
-def _refuse_bounds(what: str, given: object) -> None:
-    def is_number(item: object) -> bool:
-        return isinstance(item, numbers.Real) and not isinstance(item, bool | enum.Enum)
-
-    if isinstance(given, tuple) and len(given) == 2 and all(map(is_number, given)):
-        raise TypeError(
-            f"{what} is the pair {given}, which may mean two values or all between them; "
-            "write a list for the first, and a range or an Ordered for the second"
-        )

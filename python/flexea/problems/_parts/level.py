@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 from .._outline import PartOutline
 from .base import Setting, described, listed_values, reusable, without_repeats
@@ -25,7 +25,7 @@ class LevelPart(ChoicePart):
     """Its bits are the level's index in the Gray code. With two values it is just a choice."""
 
     KIND = "level"
-    GIVEN_AS = range, Ordered
+    GIVEN_AS: ClassVar[type | tuple[type, ...]] = range, Ordered
 
     @classmethod
     def check(
@@ -43,9 +43,6 @@ class LevelPart(ChoicePart):
     @property
     def core_kind(self) -> dict[str, Any]:
         return {"level": {"highest": len(self.values) - 1}} if self.bits > 1 else super().core_kind
-
-    def value(self, setting: Any) -> Any:
-        return self.values[setting if isinstance(setting, int) else len(setting)]
 
     def setting(self, value: Any) -> Setting:
         return self.index(value) if self.bits > 1 else super().setting(value)

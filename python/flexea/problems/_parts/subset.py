@@ -1,5 +1,6 @@
 """Some of a list of items."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -50,6 +51,11 @@ class SubsetPart(Part):
     @property
     def core_kind(self) -> dict[str, Any]:
         return {"subset": {"items": self.bits, "least": self.size[0], "most": self.size[1]}}
+
+    @property
+    def count(self) -> float:
+        sizes = range(self.size[0], self.size[1] + 1)
+        return sum(math.comb(self.bits, size) for size in sizes) if self.bits < 1000 else math.inf
 
     def value(self, setting: Any) -> Any:
         return [self.values[index] for index in setting]

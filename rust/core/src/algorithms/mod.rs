@@ -1,6 +1,7 @@
 //! The algorithms: those that others have published, and our own. Each is a [`search::Search`].
 
 pub mod allowed_start;
+mod auto;
 pub mod damage;
 pub mod guided;
 pub mod iterated;

@@ -3,6 +3,7 @@
 use rand::Rng;
 use serde::{Deserialize, Serialize};
 
+use super::auto;
 use super::damage::{StateError, require};
 use super::guided::Guided;
 use super::iterated::Iterated;
@@ -18,6 +19,7 @@ use crate::sampling::random::Generator;
 pub enum Algorithm {
     Iterated,
     Guided,
+    Auto,
     #[serde(skip)]
     Published(Published),
 }
@@ -59,7 +61,8 @@ impl Algorithm {
             Self::Published(policy) => {
                 AnySearch::Elitist(Stepwise::new(Elitist::new(policy.clone(), generator, space.n)))
             }
-            Self::Iterated => {
+            Self::Auto if auto::is_guided(study, 0) => Self::Guided.search(study, generator),
+            Self::Iterated | Self::Auto => {
                 let seed = generator.next_u64();
                 AnySearch::Iterated(Stepwise::new(Iterated::new(x, space, study.has_rule(), seed)))
             }
@@ -67,6 +70,17 @@ impl Algorithm {
                 AnySearch::Guided(Guided::new(space, record.is_noisy, generator.next_u64()).into())
             }
         }
+    }
+
+    /// The algorithm that is to take the record over from this search, before so many more calls.
+    pub fn successor<F>(
+        &self,
+        search: &AnySearch<F>,
+        study: &Study<F>,
+        upcoming: usize,
+    ) -> Option<Self> {
+        let is_guided = matches!((self, search), (Self::Auto, AnySearch::Guided(_)));
+        (is_guided && !auto::is_guided(study, upcoming)).then_some(Self::Iterated)
     }
 
     /// `saved` may come from a damaged file.
@@ -81,11 +95,14 @@ impl Algorithm {
                 let elitist = Elitist::restore(policy.clone(), saved.search, space.n)?;
                 Ok(AnySearch::Elitist(Stepwise { search: elitist, guesses: saved.guesses }.into()))
             }
-            (Self::Iterated, AnySearch::Iterated(mut saved)) => {
-                require(saved.search.check(x, space, study.has_rule()), "search")?;
+            (Self::Iterated | Self::Auto, AnySearch::Iterated(mut saved)) => {
+                require(
+                    !record.is_noisy && saved.search.check(x, space, study.has_rule()),
+                    "search",
+                )?;
                 Ok(AnySearch::Iterated(saved))
             }
-            (Self::Guided, AnySearch::Guided(mut saved)) => {
+            (Self::Guided | Self::Auto, AnySearch::Guided(mut saved)) => {
                 require(saved.check(space, record.is_noisy), "search")?;
                 Ok(AnySearch::Guided(saved))
             }

@@ -5,7 +5,6 @@ use std::collections::HashMap;
 
 use crate::problems::objective::Objective;
 use crate::record::cache::Key;
-use crate::sampling::bits;
 use crate::space::{Rule, Space};
 
 /// The rule's verdicts are remembered in a space of up to so many strings.
@@ -13,6 +12,7 @@ const SMALL_SPACE: f64 = (1 << 20) as f64;
 
 /// What the rule said of the strings of a small space, where a search meets them again and again.
 pub struct Verdicts {
+    space: Space,
     violations: Option<RefCell<HashMap<Key, f64>>>,
     /// How many distinct strings it is known to forbid.
     pub forbidden: Cell<usize>,
@@ -21,7 +21,7 @@ pub struct Verdicts {
 impl Verdicts {
     pub fn new(space: &Space) -> Self {
         let violations = (space.strings() <= SMALL_SPACE).then(RefCell::default);
-        Self { violations, forbidden: Cell::new(0) }
+        Self { space: space.clone(), violations, forbidden: Cell::new(0) }
     }
 
     pub fn are_remembered(&self) -> bool {
@@ -48,10 +48,11 @@ impl<'a, O: Objective + ?Sized> UserRule<'a, O> {
     }
 
     fn look_up(&self, x: &[bool]) -> Result<f64, O::Error> {
-        let Some(Verdicts { violations: Some(violations), forbidden }) = self.verdicts else {
+        let Some(Verdicts { space, violations: Some(violations), forbidden }) = self.verdicts
+        else {
             return self.objective.violation(x);
         };
-        let key = Key::of(&bits::pack(x));
+        let key = Key::of(&space.setting(x, &[]));
         if let Some(&violation) = violations.borrow().get(&key) {
             return Ok(violation);
         }

@@ -1,6 +1,7 @@
 //! The distance between strings: a weight for each bit that differs, and terms for their numbers.
 
 use crate::sampling::bits::Bits;
+use crate::space::kinds::Axis;
 use crate::space::{Part, Space};
 
 /// Two levels that are this share of their range apart have half the largest smooth distance.
@@ -15,11 +16,15 @@ pub enum Curve {
     Rough,
     /// Of levels: its square at first, and then ever less, which suits a smooth function.
     Smooth,
+    /// Of categories: whether there is any.
+    Differs,
 }
 
 #[derive(Clone)]
 pub struct Term {
     pub part: Part,
+    /// Of the part's scale.
+    pub axis: usize,
     pub curve: Curve,
     pub weight: f64,
 }
@@ -27,18 +32,30 @@ pub struct Term {
 impl Term {
     /// Those of a part, with no weight yet.
     pub fn of(part: &Part) -> impl Iterator<Item = Self> {
-        let curves: &[Curve] = match part.scale() {
-            Some(_) => &[Curve::Rough, Curve::Smooth],
-            None if part.least < part.most && part.length > 1 => &[Curve::Count],
-            None => &[],
+        let curves = |(index, axis)| match axis {
+            Axis::Ordered => vec![(index, Curve::Rough), (index, Curve::Smooth)],
+            Axis::Unordered => vec![(index, Curve::Differs)],
         };
-        curves.iter().map(|&curve| Self { part: part.clone(), curve, weight: 0.0 })
+        let curves: Vec<_> = match part.scale() {
+            Some(scale) => scale.axes().into_iter().enumerate().flat_map(curves).collect(),
+            None if part.least < part.most && part.length > 1 => vec![(0, Curve::Count)],
+            None => Vec::new(),
+        };
+        curves.into_iter().map(|(axis, curve)| Self {
+            part: part.clone(),
+            axis,
+            curve,
+            weight: 0.0,
+        })
     }
 
-    /// A count as it is, and a level as a share of its range.
     pub fn number(&self, x: &(impl Bits + ?Sized)) -> f64 {
-        let number = self.part.number(x);
-        self.part.scale().map_or(number as f64, |scale| scale.coordinate(number))
+        self.coordinate(self.part.number(x))
+    }
+
+    /// A count as it is, and a value of a scale by its place on the axis.
+    pub fn coordinate(&self, number: u64) -> f64 {
+        self.part.scale().map_or(number as f64, |scale| scale.coordinate(number, self.axis))
     }
 
     /// Adds its distance from `number` to each of the `others`, so many times.
@@ -52,6 +69,9 @@ impl Term {
             }
             Curve::Rough => {
                 pairs.for_each(|(cell, other)| *cell += weight * (number - other).abs())
+            }
+            Curve::Differs => {
+                pairs.for_each(|(cell, &other)| *cell += weight * f64::from(number != other))
             }
             Curve::Smooth => pairs.for_each(|(cell, other)| {
                 let square = (number - other).powi(2);

@@ -44,7 +44,8 @@ impl Point<'_> {
     fn shift(&self, flips: &[u32], distances: &mut [f64]) -> Vec<(usize, f64)> {
         let (process, metric, mut numbers) = (self.process, &self.process.metric, Vec::new());
         for own in flips.chunk_by(|&a, &b| metric.space.owner(a) == metric.space.owner(b)) {
-            let (is_counted, mut change) = (metric.space.part(own[0]).is_counted, 0.0);
+            let part = metric.space.part(own[0]);
+            let (is_counted, mut change) = (part.is_counted, 0.0);
             for &position in own.iter().filter(|_| is_counted) {
                 let (bit, weight) =
                     (bits::get(&self.x, position), metric.positions[position as usize]);
@@ -56,13 +57,11 @@ impl Point<'_> {
                 }
                 change += if bit { -1.0 } else { 1.0 };
             }
+            let after = (!is_counted).then(|| part.number_after(part.number(&self.x[..]), own));
             for index in metric.terms_at(own[0]).filter(|_| !is_counted || change != 0.0) {
-                let offspring = |position| bits::get(&self.x, position) != own.contains(&position);
-                let number = if is_counted {
-                    self.numbers[index] + change
-                } else {
-                    metric.terms[index].number(&offspring)
-                };
+                let number = after.map_or(self.numbers[index] + change, |after| {
+                    metric.terms[index].coordinate(after)
+                });
                 self.renumber(index, number, distances);
                 numbers.push((index, number));
             }
@@ -92,6 +91,12 @@ impl Point<'_> {
             },
         );
         row
+    }
+
+    /// How much this axis of the scale at `position` counts.
+    pub fn weight(&self, position: u32, axis: usize) -> f64 {
+        let terms = &self.process.metric.terms[self.process.metric.terms_at(position)];
+        terms.iter().filter(|term| term.axis == axis).map(|term| term.weight).sum()
     }
 
     /// After these flips. It takes far less than `predict`.

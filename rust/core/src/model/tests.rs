@@ -61,6 +61,7 @@ impl Case {
                 let share = gap / term.part.most as f64;
                 match term.curve {
                     Curve::Count => weight * gap * gap,
+                    Curve::Differs => weight * gap.min(1.0),
                     Curve::Rough => weight * share,
                     Curve::Smooth => weight / (1.0 + (0.7 / share).powi(2)),
                 }

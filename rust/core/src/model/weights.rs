@@ -26,6 +26,7 @@ const LARGEST_PARAMETER: f32 = 12.0;
 const TOTAL_WEIGHT: f64 = 0.3;
 /// At first, as shares of a variable's weight.
 const COUNT_SHARE: f64 = 0.1;
+const CATEGORY_SHARE: f64 = 0.5;
 const ROUGH_SHARE: f64 = 0.5;
 const SMOOTH_SHARE: f64 = 2.0;
 /// At first, as a share of the variance.
@@ -104,6 +105,7 @@ impl Weights {
         positions.chain(self.terms().map(move |term| {
             let (share, own_variance, curve) = match term.curve {
                 Curve::Count => (COUNT_SHARE, COUNT_VARIANCE, None),
+                Curve::Differs => (CATEGORY_SHARE, MEMBER_VARIANCE, None),
                 Curve::Rough => (ROUGH_SHARE, MEMBER_VARIANCE, Some(self.last(ROUGH))),
                 Curve::Smooth => (SMOOTH_SHARE, MEMBER_VARIANCE, Some(self.last(SMOOTH))),
             };

@@ -37,6 +37,7 @@ impl<O: Compiled + ?Sized> Run<O> {
         let count @ 1.. = count.saturating_sub(self.requests().count()).min(unknown) else {
             return Ok(());
         };
+        self.hand_over(count);
         let mut was_interrupted = false;
         let interrupted = &mut || {
             was_interrupted |= interrupted();
@@ -166,6 +167,7 @@ impl<O: Compiled + ?Sized> Run<O> {
 
     /// After values that belong together have been booked.
     pub(super) fn review(&mut self) {
+        self.hand_over(0);
         believe(&mut self.search, &mut self.study.record, &*self.objective);
     }
 

@@ -10,7 +10,6 @@ use super::state::{Asked, Request, Run};
 use crate::algorithms::search::Proposal;
 use crate::record::cache::Key;
 use crate::record::calls::{Call, Calls, Details, Keeping};
-use crate::sampling::bits;
 
 /// A string that was told a second, different value.
 pub struct Correction<F> {
@@ -238,8 +237,8 @@ impl<O: Compiled + ?Sized> Run<O> {
     /// The string that was handed out alone, if only the search's next step knows it.
     fn sole_candidate(&mut self) -> Option<Vec<u8>> {
         (self.asked == Some(Asked::One) && self.batch.is_empty()).then(|| {
-            let (_, x, flips) = self.candidate();
-            bits::pack_flipped(x, flips)
+            self.candidate();
+            self.study.space.setting(&self.study.x, self.study.mutation.drawn())
         })
     }
 

@@ -137,11 +137,13 @@ impl<O: Compiled + ?Sized> Run<O> {
     }
 
     /// The cache's whole policy. The user may want one, or want no value to outlive its batch.
-    /// Otherwise a slow function has one if the algorithm wants it. Either way a run has one from
+    /// Otherwise a slow function has one if the algorithm or the space brings repeats. Either way a run has one from
     /// its first batch or told string on, and never under noise.
     pub fn set_cache(&mut self, wanted: Option<bool>) {
         self.study.known.forgets = wanted == Some(false);
-        if wanted.unwrap_or(self.settings.algorithm.wants_cache() && self.objective.is_slow()) {
+        let repeats =
+            self.settings.algorithm.wants_cache() || self.study.space.conditions().is_some();
+        if wanted.unwrap_or(repeats && self.objective.is_slow()) {
             self.need_cache();
         }
     }
@@ -223,10 +225,27 @@ impl<O: Compiled + ?Sized> Run<O> {
         let (mut start, mut generator) = self.settings.draw(self.x0.as_deref());
         if self.evaluations() > 0 && (self.has_begun || self.x0.is_none()) {
             start = self.study.space.unpack(&self.study.record.packed_best(&self.study.x));
-            generator = Generator::seed_from_u64(self.settings.seed ^ respread(self.evaluations()));
+            generator = self.later_generator();
         }
-        self.study.move_to(&bits::pack(&start), &mut *self.objective);
-        self.search = self.settings.algorithm.search(&self.study, generator);
+        self.start_search(&self.settings.algorithm.clone(), &bits::pack(&start), generator);
+    }
+
+    /// Gives the record to another search, if the algorithm says so before so many more calls.
+    pub(super) fn hand_over(&mut self, upcoming: usize) {
+        if let Some(next) = self.settings.algorithm.successor(&self.search, &self.study, upcoming) {
+            let start = self.study.record.packed_best(&self.study.x);
+            self.start_search(&next, &start, self.later_generator());
+        }
+    }
+
+    /// One that does not repeat what earlier searches of this run have drawn.
+    fn later_generator(&self) -> Generator {
+        Generator::seed_from_u64(self.settings.seed ^ respread(self.evaluations()))
+    }
+
+    fn start_search(&mut self, algorithm: &Algorithm, start: &[u8], generator: Generator) {
+        self.study.move_to(start, &mut *self.objective);
+        self.search = algorithm.search(&self.study, generator);
         with_search!(&mut self.search, search => search.start_from(&self.study, &*self.objective));
         (self.study.current.idle, self.has_given_up) = (0, false);
         if let Some(trace) = &mut self.trace {

@@ -37,6 +37,12 @@ impl Stream {
         wide_product(self.word(), bound as u64).0 as usize
     }
 
+    /// Standard normal, by the transform of Box and Muller.
+    pub fn normal(&mut self) -> f64 {
+        let radius = (-2.0 * libm::log(1.0 - self.share())).sqrt();
+        radius * libm::cos(std::f64::consts::TAU * self.share())
+    }
+
     /// Uniform from 0 to below 1.
     pub fn share(&mut self) -> f64 {
         (self.word() >> 32) as f64 / (1u64 << 32) as f64

@@ -56,8 +56,8 @@ fn terms(space: &Space, x: &[bool], flips: &[u32]) -> impl Iterator<Item = (usiz
             let Some(scale) = part.scale() else {
                 return (own[0] as usize, if x.bit(own[0]) { -1.0 } else { 1.0 });
             };
-            let after = part.number(&|position| x.bit(position) != own.contains(&position));
-            (part.start as usize, scale.rise(part.number(x), after))
+            let from = part.number(x);
+            (part.start as usize, scale.rise(from, part.number_after(from, own)))
         },
     )
 }

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use rand::Rng;
 
+use super::conditions::Conditions;
 use super::kinds::{Kind, Subset};
 use super::part::Part;
 use crate::sampling::bits::{self, Bits};
@@ -16,6 +17,9 @@ pub struct Space {
     parts: Arc<[Part]>,
     /// The index of each position's part, unless there is only one.
     owners: Arc<[u32]>,
+    /// The positions at which searches try changes, unless those are all.
+    handles: Arc<[u32]>,
+    conditions: Option<Arc<Conditions>>,
     is_limited: bool,
     is_plain: bool,
     variables: usize,
@@ -32,7 +36,11 @@ impl Space {
         let parts: Arc<[Part]> = kinds.into_iter().map(place).collect();
         let indexed = (0..).zip(&*parts).filter(|_| parts.len() > 1);
         let is_limited = parts.iter().any(Part::is_limited);
+        let handles = |part: &Part| part.start..part.start + part.kind.values().handles();
+        let is_sparse = parts.iter().any(|part| handles(part) != part.positions());
         Self {
+            handles: parts.iter().filter(|_| is_sparse).flat_map(handles).collect(),
+            conditions: None,
             n: n as usize,
             owners: indexed
                 .flat_map(|(index, part)| part.positions().map(move |_| index))
@@ -42,6 +50,10 @@ impl Space {
             variables: parts.iter().map(Part::variables).sum(),
             parts,
         }
+    }
+
+    pub fn with_conditions(self, conditions: Conditions) -> Self {
+        Self { conditions: Some(conditions.into()), is_limited: true, is_plain: false, ..self }
     }
 
     /// Strings of `n` bits with `least..=most` ones.
@@ -73,7 +85,47 @@ impl Space {
         &self.parts[self.owner(position)]
     }
 
-    /// Whether any string is not allowed.
+    /// The number of positions at which searches try changes. Their effort grows with it.
+    #[inline(always)]
+    pub fn size(&self) -> usize {
+        if self.handles.is_empty() { self.n } else { self.handles.len() }
+    }
+
+    /// The position of this index, which is below the `size`.
+    #[inline(always)]
+    pub fn handle(&self, index: u32) -> u32 {
+        self.handles.get(index as usize).map_or(index, |&position| position)
+    }
+
+    #[inline(always)]
+    pub fn draw_handle(&self, stream: &mut Stream) -> u32 {
+        self.handle(stream.below(self.size()) as u32)
+    }
+
+    #[inline(always)]
+    pub fn conditions(&self) -> Option<&Conditions> {
+        self.conditions.as_deref()
+    }
+
+    /// Whether the part of this index exists at `x`.
+    pub fn is_present(&self, index: usize, x: &(impl Bits + ?Sized)) -> bool {
+        self.conditions().is_none_or(|conditions| conditions.is_present(index, &self.parts, x))
+    }
+
+    /// `x` with `flips` applied and its absent parts cleared, packed: what the record knows it by.
+    pub fn setting(&self, x: &[bool], flips: &[u32]) -> Vec<u8> {
+        let packed = bits::pack_flipped(x, flips);
+        if self.conditions.is_none() {
+            return packed;
+        }
+        let mut y = self.unpack(&packed);
+        let absent =
+            self.parts.iter().enumerate().filter(|&(i, _)| !self.is_present(i, &packed[..]));
+        absent.for_each(|(_, part)| part.clear(&mut y));
+        bits::pack(&y)
+    }
+
+    /// Whether any string is not allowed, or is not the one of its setting.
     #[inline(always)]
     pub fn is_limited(&self) -> bool {
         self.is_limited
@@ -119,7 +171,10 @@ impl Space {
 
     /// How many strings are allowed, exactly while they are few.
     pub fn strings(&self) -> f64 {
-        self.parts.iter().map(|part| part.kind.values().count()).product()
+        match self.conditions() {
+            Some(conditions) => conditions.settings.unwrap_or(f64::INFINITY),
+            None => self.parts.iter().map(|part| part.kind.values().count()).product(),
+        }
     }
 
     /// Uniform in each part. Where that breaks the rule, uniform with the nearest allowed count.

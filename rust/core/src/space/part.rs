@@ -70,6 +70,31 @@ impl Part {
         if self.is_counted { bits.sum() } else { bits.fold(0, |n, bit| n << 1 | (n & 1 ^ bit)) }
     }
 
+    /// The number of its scale after these of its own positions are flipped.
+    pub fn number_after(&self, number: u64, flips: &[u32]) -> u64 {
+        flips.iter().fold(number, |number, &flip| number ^ u64::MAX >> (63 - self.bit_at(flip)))
+    }
+
+    /// Which of its values it has, unless it is a subset of several items.
+    pub fn index(&self, x: &(impl Bits + ?Sized)) -> u64 {
+        match self.kind {
+            Kind::Choice(_) => {
+                self.positions().take_while(|&position| !x.bit(position)).count() as u64
+            }
+            _ => self.number(x),
+        }
+    }
+
+    /// Gives it the one value that it has while it is absent.
+    pub fn clear(&self, x: &mut [bool]) {
+        match self.scale() {
+            Some(scale) => self.set(x, scale.placeholder(), &mut Stream::default()),
+            None => self
+                .positions()
+                .for_each(|p| x[p as usize] = u64::from(p - self.start) < self.least),
+        }
+    }
+
     /// Counted from its last position, which is the lowest bit of a scale's number.
     pub fn bit_at(&self, position: u32) -> u32 {
         self.start + self.length - 1 - position

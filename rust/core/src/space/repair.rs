@@ -133,16 +133,17 @@ impl Repair<'_> {
         priority: impl Fn(f64, Option<f64>) -> Option<f64>,
         stream: &mut Stream,
     ) -> Vec<Change> {
-        let mut sweep = Sweep::new(x.len(), stream);
+        let mut sweep = Sweep::new(self.space.size(), stream);
         let blur = BLUR * stream.share();
         let rate = |_| {
-            let flips = self.change(x, sweep.advance(), stream)?;
+            let flips = self.change(x, self.space.handle(sweep.advance()), stream)?;
             let load = self.loads.of(self.space, x, &flips);
             let is_known = self.loads.have_met(self.space, x, &flips);
             let priority = priority((self.gain)(x, &flips), is_known.then_some(load))?;
             Some(Change { flips, load, priority: priority * (1.0 + blur * stream.share()) })
         };
-        let mut changes: Vec<_> = (0..x.len().min(MOST_POSITIONS)).filter_map(rate).collect();
+        let mut changes: Vec<_> =
+            (0..self.space.size().min(MOST_POSITIONS)).filter_map(rate).collect();
         changes.sort_by(|a, b| b.priority.total_cmp(&a.priority));
         changes
     }

@@ -45,10 +45,16 @@ impl<'a> Candidates<'a> {
     /// All stay in the space. The first is to stay at the string.
     pub fn moves(&self, stream: &mut Stream) -> Vec<Vec<u32>> {
         let (mut changes, mut swaps, mut random_swaps) = (Vec::new(), Vec::new(), Vec::new());
-        for part in self.space.parts() {
+        let present = |&(index, _): &(usize, _)| self.space.is_present(index, &self.point.x[..]);
+        for (_, part) in self.space.parts().iter().enumerate().filter(present) {
             if let Some(scale) = part.scale() {
                 let from = part.number(&self.point.x[..]);
-                self.add_steps(part, from, scale.steps(from, stream), &mut changes);
+                self.add_steps(
+                    part,
+                    from,
+                    scale.steps(from, &|axis| self.point.weight(part.start, axis), stream),
+                    &mut changes,
+                );
                 continue;
             }
             let (ones, zeros): (Vec<u32>, Vec<u32>) =

@@ -1,6 +1,7 @@
 //! Climbing, on the model alone, to the string that is most worth a call.
 
 use super::candidates::Candidates;
+use super::draws;
 use super::tuning::{MOST_STEPS, REPAIR_PASSES, REPAIRED};
 use crate::model::{Point, Prediction};
 use crate::sampling::bits;
@@ -22,13 +23,14 @@ impl Climb<'_> {
         let (mut best, mut best_worth) = (None, f64::NEG_INFINITY);
         for _ in 0..MOST_STEPS {
             let candidates = Candidates::new(self.space, &point);
-            let mut ranked = self.ranked(&point, candidates.moves(stream));
+            let moves = candidates.moves(stream);
+            let mut ranked = self.ranked(&point, moves, stream);
             if let Some(rule) = self.rule {
                 let repair = |(_, flips): &(f64, Vec<u32>)| {
                     self.repaired(&point.x, flips, rule, &candidates, stream)
                 };
                 let repaired = ranked.iter().take(REPAIRED).filter_map(repair).collect();
-                ranked.extend(self.ranked(&point, repaired));
+                ranked.extend(self.ranked(&point, repaired, stream));
                 ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
             }
             let is_wanted = |flips: &[u32]| {
@@ -51,9 +53,17 @@ impl Climb<'_> {
     }
 
     /// The moves with their worth, best first.
-    fn ranked(&self, point: &Point, moves: Vec<Vec<u32>>) -> Vec<(f64, Vec<u32>)> {
+    fn ranked(
+        &self,
+        point: &Point,
+        mut moves: Vec<Vec<u32>>,
+        stream: &mut Stream,
+    ) -> Vec<(f64, Vec<u32>)> {
         if moves.is_empty() {
             return Vec::new();
+        }
+        if self.space.conditions().is_some() {
+            moves.iter_mut().for_each(|flips| draws::settle(&point.x, flips, self.space, stream));
         }
         let worth = |p: Prediction| p.mean + self.optimism * p.deviation;
         let mut ranked: Vec<_> = point.predict(&moves).into_iter().map(worth).zip(moves).collect();

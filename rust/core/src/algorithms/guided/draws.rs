@@ -44,11 +44,27 @@ pub fn shaken(mut x: Vec<bool>, space: &Space, share: f64, stream: &mut Stream) 
 pub fn complement(x: &[u8], space: &Space) -> Option<Vec<u8>> {
     let mut complement = x.to_vec();
     bits::flip_packed(&mut complement, &(0..space.n as u32).collect::<Vec<_>>());
-    (space.variables() == space.n && space.contains(&complement)).then_some(complement)
+    (space.variables() == space.n && space.conditions().is_none() && space.contains(&complement))
+        .then_some(complement)
+}
+
+/// Adds to a move from `x` the flips that clear the parts that go, and draw those that come.
+pub fn settle(x: &[u8], flips: &mut Vec<u32>, space: &Space, stream: &mut Stream) {
+    let (mut y, drawn) = (space.unpack(x), space.draw(stream));
+    bits::flip(&mut y, flips);
+    // A part that comes may bring others.
+    let mut is_new = vec![false; space.parts().len()];
+    while let Some(index) = (0..is_new.len())
+        .find(|&i| !is_new[i] && !space.is_present(i, x) && space.is_present(i, &y[..]))
+    {
+        space.parts()[index].positions().for_each(|p| y[p as usize] = drawn[p as usize]);
+        is_new[index] = true;
+    }
+    *flips = bits::differences(x, &space.setting(&y, &[]));
 }
 
 /// One step of a random walk that can reach every string of the space.
 pub fn wander(x: &mut [bool], space: &Space, stream: &mut Stream) {
-    let flips = space.change(x, stream.below(space.n) as u32, stream);
+    let flips = space.change(x, space.draw_handle(stream), stream);
     bits::flip(x, &flips);
 }

@@ -23,7 +23,7 @@ use crate::space::{Effects, Repair, Rule, Space};
 /// About how many changes of one variable a string has.
 fn neighbours(space: &Space) -> usize {
     let levels = space.parts().iter().filter(|part| !part.is_counted);
-    space.n + levels.map(|part| part.length as usize).sum::<usize>() / 2
+    space.size() + levels.map(|part| part.kind.values().handles() as usize).sum::<usize>() / 2
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -109,7 +109,7 @@ impl<F: Clone> Guided<F> {
         rule: Option<&dyn Rule>,
         objective: &AnyObjective<F, E>,
     ) -> Vec<Proposal> {
-        let (start, is_noisy) = (bits::pack(start), self.is_noisy());
+        let (start, is_noisy) = (space.setting(start, &[]), self.is_noisy());
         // Under noise, only a failure is not worth a second call.
         let is_settled = |value| !is_noisy || objective.magnitude(value) == f64::NEG_INFINITY;
         let settled = self.learner.samples.all().filter(|sample| is_settled(&sample.value));
@@ -217,7 +217,7 @@ impl<F: Clone> Guided<F> {
         let mut near = x.clone();
         for step in 0..=STEPS_PER_OLD_STRING * (old + forbidden as usize) {
             let walker = if step % 2 == 1 && !allowed.is_empty() { &mut near } else { &mut x };
-            let packed = bits::pack(walker);
+            let packed = space.setting(walker, &[]);
             if is_wanted(&packed) {
                 return Some(packed);
             }

@@ -32,7 +32,7 @@ impl<F: Clone> Climb<F> {
         moves.start_over(state);
         state.mark();
         let (floor, now) = (state.value.clone(), state.steps);
-        let per_bit = now as f64 / state.n() as f64;
+        let per_bit = now as f64 / state.size() as f64;
         let period = SHORTEST_PERIOD + (EARLY_GROWTH * per_bit.sqrt()).max(LATE_GROWTH * per_bit);
         Self { floor, period: period as u64, waited: 0, started_at: now, earned_at: now }
     }
@@ -100,7 +100,7 @@ impl<F: Clone> Climb<F> {
             self.earned_at = state.steps;
         }
         // Following every gain for the first n/2 steps skips the hottest phase.
-        let is_settling = state.steps - self.started_at < state.n() as u64 / 2;
+        let is_settling = state.steps - self.started_at < state.size() as u64 / 2;
         if is_settling || self.waited >= self.period {
             self.raise_floor(state, walk);
         }
@@ -136,7 +136,7 @@ impl<F: Clone> Climb<F> {
     }
 
     fn is_stuck(&self, moves: &Moves, state: &State<F>) -> bool {
-        let (n, neutral) = (state.n() as f64, moves.neutral.count() as f64);
+        let (n, neutral) = (state.size() as f64, moves.neutral.count() as f64);
         let is_random = state.has_random_changes || state.positions.are_at_limit();
         let sweeps = if is_random { RANDOM_SWEEPS as f64 } else { 1.0 };
         let stall = if self.period > 0 {

@@ -47,7 +47,7 @@ impl<F: Clone> Merge<F> {
         walk: &impl Walk<F>,
     ) -> Self {
         differing.shuffle(&mut state.stream);
-        let (n, is_tie) = (state.n(), compare(&other_value, &state.value, walk).is_eq());
+        let (n, is_tie) = (state.size(), compare(&other_value, &state.value, walk).is_eq());
         let is_gap = is_tie && differing.len() <= MIXING_DISTANCE;
         Self {
             other_value,
@@ -100,7 +100,7 @@ impl<F: Clone> Merge<F> {
     fn is_over(&self, state: &State<F>) -> bool {
         self.differing.len() < FEWEST_DIFFERENCES
             || self.failed_probes >= 2 * self.differing.len()
-            || state.steps >= self.deadline.min(self.closer_at + MERGE_STALL * state.n() as u64)
+            || state.steps >= self.deadline.min(self.closer_at + MERGE_STALL * state.size() as u64)
     }
 
     fn mix(&mut self, state: &mut State<F>) -> bool {

@@ -11,6 +11,7 @@ mod neutral;
 mod opening;
 mod positions;
 mod probe;
+mod refine;
 mod repairs;
 mod rounds;
 mod shares;

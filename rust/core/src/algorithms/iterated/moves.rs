@@ -35,7 +35,7 @@ impl Moves {
             shares: Shares::default(),
             likeness: Likeness::default(),
             neutral: Neutral::new(state.n()),
-            sweep: Sweep::new(state.n(), &mut state.stream),
+            sweep: Sweep::new(state.size(), &mut state.stream),
             flips_since_move: 0,
             kind: Kind::Flip,
             burst_steps: 0,
@@ -46,7 +46,7 @@ impl Moves {
     /// Forgets what only held near the last string.
     pub fn start_over<F: Clone>(&mut self, state: &mut State<F>) {
         self.neutral.clear();
-        self.sweep = Sweep::new(state.n(), &mut state.stream);
+        self.sweep = Sweep::new(state.size(), &mut state.stream);
         (self.flips_since_move, self.burst_length) = (0, 0);
     }
 
@@ -56,8 +56,8 @@ impl Moves {
     }
 
     pub fn start_burst<F: Clone>(&mut self, period: u64, state: &mut State<F>) {
-        self.shares.count_tries(self.kind, self.burst_steps, state.n());
-        let n = state.n() as u64;
+        self.shares.count_tries(self.kind, self.burst_steps, state.size());
+        let n = state.size() as u64;
         let sweeps = if state.has_random_changes { RANDOM_SWEEPS } else { 1 };
         let is_open = |kind| match kind {
             Kind::Flip => self.flips_since_move < sweeps * n,
@@ -76,7 +76,7 @@ impl Moves {
         state.flips.clear();
         if self.kind == Kind::Flip || !self.propose_several(state) {
             self.flips_since_move += 1;
-            state.add_new_change(self.sweep.advance(), None);
+            state.add_new_change(state.space().handle(self.sweep.advance()), None);
         }
     }
 
@@ -122,11 +122,11 @@ impl Moves {
         }
     }
 
-    pub fn check(&mut self, n: usize) -> bool {
+    pub fn check(&mut self, n: usize, size: usize) -> bool {
         self.shares.check()
             && self.likeness.check(n)
             && self.neutral.check(n)
-            && self.sweep.check(n)
+            && self.sweep.check(size)
             && self.flips_since_move < MOST_STEPS
             && self.burst_steps.max(self.burst_length) < u32::MAX / 2
     }
@@ -167,7 +167,7 @@ fn exchange<F>(state: &mut State<F>) -> bool {
     if positions.space.variables() == positions.n() {
         return false;
     }
-    let [a, b] = [(); 2].map(|()| positions.space.part(stream.below(positions.n()) as u32));
+    let [a, b] = [(); 2].map(|()| positions.space.part(positions.space.draw_handle(stream)));
     if a.is_one_variable() && a.has_shape_of(b) {
         let pairs = a.positions().zip(b.positions());
         flips.extend(
@@ -180,9 +180,9 @@ fn exchange<F>(state: &mut State<F>) -> bool {
 /// Avoids neutral positions, since drift takes care of those.
 fn leap<F: Clone>(neutral: &Neutral, state: &mut State<F>) {
     // The reciprocal of a uniform number follows a power law with exponent 2.
-    let (n, size) = (state.n(), 1 + LONGEST_LEAP / (1 + state.stream.below(LONGEST_LEAP)));
+    let size = 1 + LONGEST_LEAP / (1 + state.stream.below(LONGEST_LEAP));
     for _ in 0..size {
-        let mut draw = || state.stream.below(n) as u32;
+        let mut draw = || state.positions.space.draw_handle(&mut state.stream);
         let telling = (0..ATTEMPTS).map(|_| draw()).find(|&position| !neutral.contains(position));
         let position = telling.unwrap_or_else(draw);
         state.add_change(position, None);

@@ -103,7 +103,7 @@ impl Positions {
         if self.space.is_plain() && self.borders.len() == 1 {
             return self.draw_near(0, bit, taken, stream);
         }
-        (0..ATTEMPTS).find_map(|_| match stream.below(self.n()) as u32 {
+        (0..ATTEMPTS).find_map(|_| match self.space.draw_handle(stream) {
             position if self.space.part(position).is_one_variable() => Some(position),
             position => self.draw_near(position, bit, taken, stream),
         })

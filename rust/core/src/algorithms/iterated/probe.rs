@@ -9,6 +9,7 @@ use super::state::{State, compare};
 use super::walk::Walk;
 use crate::sampling::bits::Bits;
 use crate::sampling::sweep::Sweep;
+use crate::space::Space;
 
 /// Works on indices: of the whole string, or `among` the positions that differ from another one.
 #[derive(Clone, Serialize, Deserialize)]
@@ -34,10 +35,13 @@ impl Probe {
     }
 
     pub fn propose<F: Clone>(&mut self, among: Option<&[u32]>, state: &mut State<F>) -> bool {
-        let position = |index: u32| among.map_or(index, |among| among[index as usize]);
-        let pin = position(self.pin);
+        let position = |index: u32, space: &Space| {
+            among.map_or(space.handle(index), |among| among[index as usize])
+        };
+        let pin = position(self.pin, state.space());
         while self.failures < self.sweep.length() {
-            let own = if self.is_pinned { position(self.sweep.advance()) } else { pin };
+            let own =
+                if self.is_pinned { position(self.sweep.advance(), state.space()) } else { pin };
             self.failures += 1;
             let is_free =
                 !self.is_pinned || state.space().variable(own) != state.space().variable(pin);

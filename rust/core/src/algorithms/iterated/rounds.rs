@@ -32,6 +32,11 @@ impl<F: Clone> Rounds<F> {
         Self { finished: 0, waiting: Vec::new(), merges: 0 }
     }
 
+    /// Whether no earlier round has done as well as the string that the walk stands on.
+    pub fn is_record(&self, state: &State<F>, walk: &impl Walk<F>) -> bool {
+        self.waiting.iter().all(|outcome| compare(&state.value, &outcome.value, walk).is_gt())
+    }
+
     pub fn has_merged(&self) -> bool {
         self.merges > 0
     }

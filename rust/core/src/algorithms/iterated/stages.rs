@@ -7,6 +7,7 @@ use super::merge::Merge;
 use super::moves::Moves;
 use super::opening::{Opening, Outcome};
 use super::probe::Probe;
+use super::refine::Refine;
 use super::repairs::Repairs;
 use super::rounds::Rounds;
 use super::state::{MOST_STEPS, State};
@@ -27,6 +28,7 @@ enum Stage<F> {
     Merge(Merge<F>),
     Probe(Probe),
     Opening(Opening),
+    Refine(Box<Refine<F>>),
 }
 
 /// The whole state of the search, apart from the string that it stands on.
@@ -47,6 +49,9 @@ pub struct Iterated<F> {
     /// Present if there is a user's rule.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     repairs: Option<Box<Repairs>>,
+    /// Whether its start is the best of earlier calls, and has yet to be refined.
+    #[serde(default)]
+    pub(super) is_warm: bool,
 }
 
 impl<F: Clone> Iterated<F> {
@@ -55,7 +60,7 @@ impl<F: Clone> Iterated<F> {
         let mut state = State::new(x, space, seed);
         state.has_random_changes = has_rule || space.has_scales();
         let repairs = has_rule.then(|| Repairs::new(x.len()).into());
-        let pins = Sweep::new(x.len(), &mut state.stream);
+        let pins = Sweep::new(space.size(), &mut state.stream);
         let (moves, rounds) = (Moves::new(&mut state), Rounds::new());
         Self {
             state,
@@ -66,6 +71,7 @@ impl<F: Clone> Iterated<F> {
             probing_steps: 0,
             opened: None,
             repairs,
+            is_warm: false,
         }
     }
 
@@ -135,22 +141,23 @@ impl<F: Clone> Iterated<F> {
 
     /// False unless a deserialised search can go on from `x` without a panic or a hang.
     pub fn check(&mut self, x: &[bool], space: &Space, has_rule: bool) -> bool {
-        let n = x.len();
+        let (n, size) = (x.len(), space.size());
         self.state.has_random_changes = has_rule || space.has_scales();
         let stage_is_sound = match &self.stage {
             Stage::Start | Stage::Opening(_) => true,
-            Stage::Survey(survey) => survey.check(n),
+            Stage::Survey(survey) => survey.check(n, size),
             Stage::Climb(climb) => climb.check(self.state.steps),
             Stage::Merge(merge) => merge.check(n),
-            Stage::Probe(probe) => probe.check(n, n),
+            Stage::Probe(probe) => probe.check(size, n),
+            Stage::Refine(refine) => refine.check(space.parts().len()),
         };
         stage_is_sound
             && self.state.check(x, space)
             && self.repairs.as_ref().map_or(!has_rule, |repairs| has_rule && repairs.check(n))
             && self.opened.as_ref().is_none_or(|outcome| outcome.check(&self.state))
-            && self.moves.check(n)
+            && self.moves.check(n, size)
             && self.rounds.check(n)
-            && self.pins.check(n)
+            && self.pins.check(size)
             && self.probing_steps < MOST_STEPS
     }
 
@@ -159,6 +166,7 @@ impl<F: Clone> Iterated<F> {
         match &self.stage {
             Stage::Start => None,
             Stage::Opening(_) => self.state.value.as_ref(),
+            Stage::Refine(_) => None,
             Stage::Survey(survey) => survey.floor(&self.state),
             Stage::Climb(climb) => climb.floor(),
             Stage::Merge(merge) => merge.floor(&self.state),
@@ -175,14 +183,16 @@ impl<F: Clone> Iterated<F> {
                 if !rounds.arrive(value, state, walk) {
                     return true;
                 }
-                *stage = match state.steps {
-                    1 => Stage::Opening(Opening::new(state.space().variables())),
+                *stage = match (state.steps, self.is_warm.then(|| Refine::new(state)).flatten()) {
+                    (_, Some(refine)) => Stage::Refine(refine.into()),
+                    (1, _) => Stage::Opening(Opening::new(state.space().variables())),
                     _ => Stage::Survey(Survey::new(state)),
                 };
             }
             Stage::Opening(opening) => opening.tell(value, state, walk),
             Stage::Survey(survey) => survey.tell(value, &mut moves.likeness, state, walk),
             Stage::Climb(climb) => climb.tell(value, moves, state, walk),
+            Stage::Refine(refine) => refine.tell(value, state, walk),
             Stage::Merge(merge) => merge.tell(value, state, walk),
             Stage::Probe(probe) => {
                 self.probing_steps += 1;
@@ -194,12 +204,13 @@ impl<F: Clone> Iterated<F> {
 
     /// Prepares the next flips, unless the stage is over.
     fn propose(&mut self, walk: &mut impl Walk<F>) -> bool {
-        let Self { state, stage, moves, .. } = self;
+        let Self { state, stage, moves, rounds, .. } = self;
         match stage {
             Stage::Start => true,
             Stage::Opening(opening) => opening.propose(state),
             Stage::Survey(survey) => survey.propose(state),
             Stage::Climb(climb) => climb.propose(moves, state, walk),
+            Stage::Refine(refine) => refine.propose(rounds.is_record(state, walk), state),
             Stage::Merge(merge) => merge.propose(state, walk),
             Stage::Probe(probe) => probe.propose(None, state),
         }
@@ -221,6 +232,17 @@ impl<F: Clone> Iterated<F> {
                     let climb = Climb::new(moves, state);
                     survey.ties.iter().for_each(|&position| moves.neutral.insert(position));
                     Stage::Climb(climb)
+                }
+                Stage::Refine(_) if std::mem::take(&mut self.is_warm) => {
+                    state.mark();
+                    Stage::Survey(Survey::new(state))
+                }
+                Stage::Climb(_) => {
+                    self.is_warm = false;
+                    match Refine::new(state) {
+                        Some(refine) => Stage::Refine(refine.into()),
+                        None => self.follow_outcome(walk),
+                    }
                 }
                 Stage::Probe(_) if state.compare_with_mark(walk).is_lt() => {
                     state.return_to_mark(walk);
@@ -246,7 +268,7 @@ impl<F: Clone> Iterated<F> {
         }
         let is_probe_due = self.probing_steps < state.steps / PROBING_RARITY;
         if is_probe_due && self.rounds.has_merged() {
-            return Stage::Probe(Probe::new(self.pins.advance(), state.n(), state));
+            return Stage::Probe(Probe::new(self.pins.advance(), state.size(), state));
         }
         self.rounds.start_another(state, walk.x());
         Stage::Start

@@ -60,6 +60,12 @@ impl<F: Clone> State<F> {
         self.positions.n()
     }
 
+    /// See [`Space::size`].
+    #[inline(always)]
+    pub fn size(&self) -> usize {
+        self.space().size()
+    }
+
     #[inline(always)]
     pub fn space(&self) -> &Space {
         &self.positions.space

@@ -12,6 +12,10 @@ use crate::sampling::bits;
 use crate::sampling::mutation::Mutation;
 
 impl<F: Clone> Steps<F> for Iterated<F> {
+    fn start_after(&mut self, calls: u64) {
+        self.is_warm = calls > 0;
+    }
+
     fn has_begun(&self) -> bool {
         self.steps() > 0
     }

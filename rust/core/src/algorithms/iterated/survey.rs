@@ -39,8 +39,8 @@ pub struct Survey<F> {
 impl<F: Clone> Survey<F> {
     pub fn new(state: &mut State<F>) -> Self {
         Self {
-            sweep: Sweep::new(state.n(), &mut state.stream),
-            remaining: state.n(),
+            sweep: Sweep::new(state.size(), &mut state.stream),
+            remaining: state.size(),
             block: Vec::new(),
             ranking: Vec::new(),
             promising: Vec::new(),
@@ -105,7 +105,7 @@ impl<F: Clone> Survey<F> {
                 compare(&block[i as usize].value, &state.value, walk).is_gt()
             });
             self.promising.extend(ranking[..gains].iter().rev());
-            likeness.learn(self.ranked().map(|entry| (entry.position, entry.bit)), state.n());
+            likeness.learn(self.ranked().map(|entry| (entry.position, entry.bit)), state.size());
         }
     }
 
@@ -120,7 +120,7 @@ impl<F: Clone> Survey<F> {
         self.pivot = None;
         self.block.clear();
         for _ in 0..size {
-            let position = self.sweep.advance();
+            let position = positions.space.handle(self.sweep.advance());
             self.block.push(Neighbour { position, bit: positions.bit(position), value: None });
         }
         // The rarer bit goes first, so that the many others have the best of it as their pivot.
@@ -145,7 +145,7 @@ impl<F: Clone> Survey<F> {
         }
     }
 
-    pub fn check(&self, n: usize) -> bool {
+    pub fn check(&self, n: usize, size: usize) -> bool {
         let mut positions = self
             .block
             .iter()
@@ -153,7 +153,7 @@ impl<F: Clone> Survey<F> {
             .chain(self.pivot)
             .chain(self.ties.iter().copied());
         let mut indices = self.ranking.iter().chain(&self.promising);
-        self.sweep.check(n)
+        self.sweep.check(size)
             && self.remaining <= n
             && self.block.len() <= BLOCK
             && positions.all(|position| (position as usize) < n)

@@ -89,6 +89,18 @@ pub const MIXES: usize = 2;
 /// Probes of the whole string get one in this many evaluations.
 pub const PROBING_RARITY: u64 = 16;
 
+// Refining real numbers.
+
+/// As a share of each range: about the precision that a climb leaves.
+pub const FIRST_STEP: f64 = 0.02;
+/// It ends at the first length of step, unless no round has done better, and then at the second.
+pub const COARSE_STEP: f64 = 1e-3;
+pub const FINE_STEP: f64 = 1e-13;
+/// Or after so many steps without a gain for each number, as on a plateau.
+pub const REFINING_STALL: usize = 12;
+/// Of more, a random choice is refined, since a step takes quadratic time.
+pub const MOST_REALS: usize = 64;
+
 // Repairs.
 
 /// The passes that a repair may take, beyond one for each flip of the move.

@@ -11,6 +11,7 @@ use crate::algorithms::rule::{UserRule, Verdicts};
 use crate::algorithms::search::{Halt, Source};
 use crate::algorithms::study::{Current, Study, unknown_strings};
 use crate::problems::objective::{Judge, Objective};
+use crate::record::cache::Key;
 use crate::record::calls::Details;
 use crate::record::{Evaluated, Known, Record};
 use crate::sampling::bits;
@@ -117,7 +118,10 @@ impl<'a, O: Objective + ?Sized, const PLAIN: bool> Evaluator<'a, O, PLAIN> {
         if self.known.cache.is_none() {
             return self.evaluate(x, y, floor);
         }
-        let key = self.current.key.flipped(y.all().iter().copied());
+        let key = match self.space.conditions() {
+            None => self.current.key.flipped(y.all().iter().copied()),
+            Some(_) => Key::of(&self.space.setting(x, y.all())),
+        };
         let passes = |objective: &O, value: &O::Fitness| {
             !floor.is_some_and(|floor| objective.compare(value, floor).is_ok_and(|o| o.is_lt()))
         };
@@ -160,7 +164,7 @@ impl<'a, O: Objective + ?Sized, const PLAIN: bool> Evaluator<'a, O, PLAIN> {
     #[inline(always)]
     fn evaluate(&mut self, x: &[bool], y: &mut Mutation, floor: Option<&O::Fitness>) -> Answer<O> {
         if !PLAIN && let Some(lookahead) = &mut self.lookahead {
-            let is_accepted = lookahead.note(x, y.drawn()).ok_or(Halt::Unknown)?;
+            let is_accepted = lookahead.note(self.space, x, y.drawn()).ok_or(Halt::Unknown)?;
             self.current.relieve(x.len());
             return Ok(self.current.value.clone().filter(|_| is_accepted));
         }
@@ -187,7 +191,14 @@ impl<'a, O: Objective + ?Sized, const PLAIN: bool> Evaluator<'a, O, PLAIN> {
         };
         match &value {
             Some(value) if !failed || (!PLAIN && self.record.takes_calls()) => {
-                self.record.book(Evaluated::Offspring(x, y.all()), value, details, compare)?;
+                let flips = y.all();
+                let setting = (!PLAIN && self.space.conditions().is_some())
+                    .then(|| self.space.setting(x, flips));
+                let string = match &setting {
+                    Some(setting) => Evaluated::Packed(setting, flips.len() as u32),
+                    None => Evaluated::Offspring(x, flips),
+                };
+                self.record.book(string, value, details, compare)?;
             }
             _ => self.record.count_failures(1),
         }

@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use super::guesses::FlipGuesses;
 use crate::algorithms::search::{Flip, Proposal};
 use crate::record::cache::Key;
-use crate::sampling::bits;
+use crate::space::Space;
 
 pub struct Lookahead {
     pub met: HashSet<Key>,
@@ -24,12 +24,12 @@ impl Lookahead {
 
     /// Notes an offspring of `x`, and guesses whether it is accepted. `None` ends the batch.
     #[inline(never)]
-    pub fn note(&mut self, x: &[bool], flips: &[u32]) -> Option<bool> {
+    pub fn note(&mut self, space: &Space, x: &[bool], flips: &[u32]) -> Option<bool> {
         let flip = match *flips {
             [position] => Some(Flip { position, to: !x[position as usize] }),
             _ => None,
         };
-        let offspring = bits::pack_flipped(x, flips);
+        let offspring = space.setting(x, flips);
         if !self.pending.contains(&offspring) {
             self.proposals.push(Proposal { x: offspring, rate: flips.len() as u32, flip });
         }

@@ -25,6 +25,9 @@ const STEPS_AT_ONCE: u64 = 1024;
 /// An algorithm that mutates the current string, and needs each value before its next step.
 /// A copy takes the same path. The methods that [`Search`] has too mean what they mean there.
 pub trait Steps<F>: Clone {
+    /// Its start is the best of so many calls.
+    fn start_after(&mut self, _calls: u64) {}
+
     fn has_begun(&self) -> bool;
 
     fn move_start(&mut self, _flips: &[u32]) {}
@@ -64,7 +67,9 @@ impl<S> Stepwise<S> {
 
 impl<F: Clone, S: Steps<F>> Search<F> for Stepwise<S> {
     /// It will meet the earlier values in the cache.
-    fn start_from<O: Objective<Fitness = F> + ?Sized>(&mut self, _: &Study<F>, _: &O) {}
+    fn start_from<O: Objective<Fitness = F> + ?Sized>(&mut self, study: &Study<F>, _: &O) {
+        self.search.start_after(study.record.evaluations);
+    }
 
     fn propose<E>(
         &mut self,

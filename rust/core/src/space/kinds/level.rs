@@ -39,6 +39,10 @@ impl Scale for Level {
         (share * self.highest as f64 + stream.share()) as u64
     }
 
+    fn placeholder(&self) -> u64 {
+        self.highest / 2
+    }
+
     fn nearby(&self, from: u64, bit: u32, up: bool, stream: &mut Stream) -> u64 {
         let up = from == 0 || (up && from < self.highest);
         let room = if up { self.highest - from } else { from };
@@ -51,7 +55,7 @@ impl Scale for Level {
         (from ^ reach(bit)).min(self.highest)
     }
 
-    fn coordinate(&self, number: u64) -> f64 {
+    fn coordinate(&self, number: u64, _axis: usize) -> f64 {
         number as f64 / self.highest as f64
     }
 

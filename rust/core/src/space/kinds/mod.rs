@@ -2,15 +2,21 @@
 
 mod choice;
 mod level;
+mod real;
+mod row;
 mod subset;
 mod values;
+
+use std::sync::Arc;
 
 use serde::Deserialize;
 
 pub use self::choice::Choice;
 pub use self::level::Level;
+pub use self::real::Real;
+pub use self::row::Row;
 pub use self::subset::Subset;
-pub use self::values::{Scale, Values};
+pub use self::values::{Axis, Scale, Values};
 
 #[derive(Clone, Debug, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -18,6 +24,8 @@ pub enum Kind {
     Subset(Subset),
     Choice(Choice),
     Level(Level),
+    Real(Real),
+    Row(Arc<Row>),
 }
 
 impl Kind {
@@ -26,6 +34,8 @@ impl Kind {
             Self::Subset(subset) => subset,
             Self::Choice(choice) => choice,
             Self::Level(level) => level,
+            Self::Real(real) => real,
+            Self::Row(row) => &**row,
         }
     }
 
