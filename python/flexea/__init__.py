@@ -1,5 +1,8 @@
 """Fast, tuning-free optimisation of bit strings with the flex-EA of Krejca and Witt."""
 
+import importlib as _importlib
+from typing import TYPE_CHECKING as _TYPE_CHECKING
+
 from . import _pickles, plot, problems
 from ._algorithms.base import Algorithm
 from ._algorithms.flex import FlexEA, frequencies
@@ -62,6 +65,17 @@ __all__ = [
     "simulate",
     "solve",
 ]
+
+if _TYPE_CHECKING:
+    from . import optuna as optuna
+else:
+
+    def __getattr__(name: str) -> object:
+        """`flexea.optuna` imports Optuna, so it waits until it is used."""
+        if name == "optuna":
+            return _importlib.import_module("flexea.optuna")
+        raise AttributeError(f"module 'flexea' has no attribute {name!r}")
+
 
 _pickles.keep_old_names()
 _pickles.use_public_names(__name__, problems.__name__)
