@@ -38,6 +38,7 @@ class FlexSampler(BaseSampler):  # type: ignore[misc]
         self._seed = checks.seed(seed)
         self._lock = threading.Lock()
         self._readers: dict[tuple[Any, ...], Reader] = {}
+        self._last_read: tuple[FrozenTrial, Reader] | None = None
 
     def infer_relative_search_space(
         self, study: Study, trial: FrozenTrial
@@ -80,6 +81,9 @@ class FlexSampler(BaseSampler):  # type: ignore[misc]
                 f"FlexSampler takes one objective, and this study has {len(study.directions)}; "
                 "combine them into one value, or use optuna.samplers.NSGAIISampler"
             )
+        # Optuna calls twice in a row for each trial, and listing the trials may query a database.
+        if self._last_read is not None and self._last_read[0] is trial:
+            return self._last_read[1]
         trials = study.get_trials(deepcopy=False)
         sign = 1 if study.direction == StudyDirection.MINIMIZE else -1
         # HyperbandPruner shows a sampler each bracket as a study, with its own first trial.
@@ -89,12 +93,12 @@ class FlexSampler(BaseSampler):  # type: ignore[misc]
             *((first.number, first.datetime_start) for first in trials[:1]),
         )
         # It is put back only after reading, so that Ctrl-C leaves none that is half way.
-        reader = self._readers.pop(key, None)
+        reader, self._last_read = self._readers.pop(key, None), None
         if reader is None or not reader.has_read_part_of(trials):
             reader = Reader(sign)
         # No two processes have the same trial, so their searches differ even with the same seed.
         reader.read(trials, [self._seed, trial.number])
-        self._readers[key] = reader
+        self._readers[key], self._last_read = reader, (trial, reader)
         if len(self._readers) > _MOST_STUDIES:
             del self._readers[next(iter(self._readers))]
         return reader
