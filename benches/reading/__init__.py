@@ -1,3 +1,3 @@
-"""How much time and memory does reading a graph or a formula take?"""
+"""How much time and memory does reading a graph, a formula or earlier measurements take?"""
 
-SECTIONS = ["files.time", "files.memory"]
+SECTIONS = ["files.time", "files.memory", "measurements.tables"]

@@ -36,6 +36,16 @@ def is_number(cell: str) -> bool:
     return any(pattern.fullmatch(cell) for pattern in _PATTERNS.values())
 
 
+def readings(cell: str) -> dict[str, int | Decimal]:
+    """The number that it is under each decimal mark that fits."""
+    return {mark: _read(cell, mark) for mark in _PATTERNS if _PATTERNS[mark].fullmatch(cell)}
+
+
+def _read(cell: str, mark: str) -> int | Decimal:
+    plain = cell.translate(_TO_PLAIN[mark])
+    return int(plain) if _INTEGER.fullmatch(plain) else Decimal(plain)
+
+
 def is_quantity(cell: str) -> bool:
     return _QUANTITY.fullmatch(cell) is not None or is_number(cell)
 
@@ -66,8 +76,7 @@ def parse_weights(
         if not _PATTERNS[decimal].fullmatch(cell):
             kind = f"a number with the decimal mark {decimal!r}" if is_number(cell) else "a number"
             raise LineError(line, f"the weight must be {kind}, not {brief(cell)}")
-        plain = cell.translate(_TO_PLAIN[decimal])
-        weights.append(int(plain) if _INTEGER.fullmatch(plain) else Decimal(plain))
+        weights.append(_read(cell, decimal))
     return weights
 
 

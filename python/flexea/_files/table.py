@@ -53,7 +53,7 @@ def split_table(text: Text) -> Table:
     else:
         delimiter = _delimiter(_sample(tail) or _sample(lines)[-TAIL:])
     rows = []
-    for line, cells in _cells(lines, delimiter):
+    for line, cells in split_rows(lines, delimiter):
         while cells and not cells[-1]:
             cells.pop()
         if cells:
@@ -124,7 +124,7 @@ def _tabs_are_padding(lines: list[str]) -> bool:
     return len(by_space) == 1 and (len(by_tab) > 1 or (only_numbers and by_tab != by_space))
 
 
-def _cells(lines: list[str], delimiter: str | None) -> Iterator[Row]:
+def split_rows(lines: list[str], delimiter: str | None) -> Iterator[Row]:
     if delimiter is None:
         for line, text in enumerate(lines, 1):
             if '"' in text:

@@ -1,6 +1,7 @@
 """Checks of what an `Optimizer` is given, where they depend on its problem."""
 
 from collections.abc import Iterable, Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,9 @@ from ..problems._ioh import as_problem
 from ..problems._rule import check_violation
 from ..problems._space import Space, outline_of
 from .checkpoint import Checkpoint
+from .earlier import Rows, with_extras
 from .run import ToldCall
+from .sheets import has_named_columns
 
 
 def problem_for(
@@ -68,17 +71,27 @@ def optional_flag(name: str, value: object) -> bool | None:
 
 
 def string_in_space(name: str, x: Any, problem: BaseProblem) -> bytes:
-    packed, limit = problem._packed(name, x), problem._identity.ones
-    count = int.from_bytes(packed, "big").bit_count()
-    if limit and not limit[0] <= count <= limit[1]:
-        raise ValueError(
-            f"{name} has {count} ones, outside ones={limit}; correct it or leave it out"
-        )
+    packed = problem._packed(name, x)
+    if cause := _wrong_ones(packed, problem):
+        raise ValueError(f"{name} {cause}")
     return packed
 
 
+def _wrong_ones(packed: bytes, problem: BaseProblem) -> str | None:
+    limit, count = problem._identity.ones, int.from_bytes(packed, "big").bit_count()
+    if limit and not limit[0] <= count <= limit[1]:
+        return f"has {count} ones, but ones={limit} allows only {limit[0]} to {limit[1]}"
+    return None
+
+
 def told(values: Any, x: Any, problem: BaseProblem) -> list[ToldCall]:
-    """From one string or from several."""
+    """From one string, from several, or from a table."""
+    if has_named_columns(x, has_space=problem._space is not None):
+        _check_order(values, x)
+        rows = Rows(x, problem).strings(partial(_exclusion, problem=problem))
+        listed = checks.values(values if isinstance(values, Iterable) else [values], len(rows))
+        pairs = zip(rows, listed, strict=True)
+        return [(x, (with_extras(value, extras), None, None)) for (x, extras), value in pairs]
     # A list of params looks like params whose values are lists, so there the values decide.
     is_single = not isinstance(values, Iterable) or getattr(values, "ndim", None) == 0
     if _is_one_string(x, problem, is_single or isinstance(values, tuple)):
@@ -88,8 +101,33 @@ def told(values: Any, x: Any, problem: BaseProblem) -> list[ToldCall]:
     return list(zip(strings, replies, strict=True))
 
 
+def told_table(
+    table: Any, fitness: object, outside: object, problem: BaseProblem
+) -> tuple[list[ToldCall], str]:
+    """With what to warn of, once they are booked."""
+    skips = checks.choice("outside", outside, "raise", "skip") == "skip"
+    if not isinstance(fitness, str | int):
+        raise TypeError(f"fitness must be the name of a column, not {checks.brief(fitness)}")
+    rows = Rows(table, problem, str(fitness))
+    return rows.calls(partial(_exclusion, problem=problem), skips=skips)
+
+
+def _check_order(values: Any, frame: Any) -> None:
+    """pandas would pair these by their labels."""
+    if hasattr(values, "loc") and hasattr(frame, "loc"):
+        labels, others = list(frame.index), list(values.index)
+        if labels != others and set(labels) == set(others):
+            raise ValueError(
+                "the values and x have their rows in different orders; pair them by label with "
+                "values.loc[x.index], or by position with values.tolist()"
+            )
+
+
 def strings(x: Any, problem: BaseProblem) -> list[bytes]:
     """From one string or from several, which come without values."""
+    if has_named_columns(x, has_space=problem._space is not None):
+        rows = Rows(x, problem).strings(partial(_wrong_ones, problem=problem))
+        return [string for string, _ in rows]
     is_single, space = True, problem._space
     if space is not None and not space._is_named and not isinstance(x, np.ndarray):
         try:
@@ -99,8 +137,8 @@ def strings(x: Any, problem: BaseProblem) -> list[bytes]:
                 isinstance(x, list | tuple)
                 and all(isinstance(row, list | tuple | np.ndarray) for row in x)
             )
-    rows = [("x", x)] if _is_one_string(x, problem, is_single) else _rows(x, problem)
-    return [string_in_space(name, row, problem) for name, row in rows]
+    named = [("x", x)] if _is_one_string(x, problem, is_single) else _rows(x, problem)
+    return [string_in_space(name, row, problem) for name, row in named]
 
 
 def _rows(x: Any, problem: BaseProblem) -> list[tuple[str, Any]]:
@@ -124,8 +162,14 @@ def _is_one_string(x: Any, problem: BaseProblem, if_in_doubt: bool) -> bool:
 
 def _allowed_string(name: str, x: Any, problem: BaseProblem) -> bytes:
     packed = string_in_space(name, x, problem)
-    if (rule := problem._rule) is not None and (violation := rule(packed)):
-        raise ValueError(
-            f"{name} is not allowed, as its violation is {violation:.6g}; leave it out"
-        )
+    if cause := _exclusion(packed, problem):
+        raise ValueError(f"{name} {cause}; leave it out")
     return packed
+
+
+def _exclusion(packed: bytes, problem: BaseProblem) -> str | None:
+    if cause := _wrong_ones(packed, problem):
+        return cause
+    if (rule := problem._rule) is not None and (violation := rule(packed)):
+        return f"is not allowed, as its violation is {violation:.6g}"
+    return None

@@ -3,7 +3,8 @@
 import math
 import numbers
 import os
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from decimal import Decimal
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -13,15 +14,21 @@ from numpy.typing import NDArray
 
 from .. import _core
 from .._base import checks
+from .._base.measurement import read_extras
 from .._base.tables import write_csv
+from .._files.cells import written
 from ..problems._base import BaseProblem, worst_value
-from ..problems._space import Space
+from ..problems._origins import remember
+from ..problems._parts import Part
+from ..problems._space import Space, outline_of
 
 if TYPE_CHECKING:
     import pandas
 
 MAX_BYTES = 1 << 30
 _BYTES_BESIDE_STRING = 100
+EXTRA_PREFIX = "extras."
+DECIMAL_SUFFIX = "E+0"
 _OWN_COLUMNS = ("evaluation", "fitness", "seconds", "error")
 
 
@@ -69,7 +76,8 @@ class Calls:
     @cached_property
     def x(self) -> NDArray[Any]:
         """The strings, one in each row."""
-        return checks.unpacked_rows(self._columns.strings, *self._layout[:2])
+        rows = checks.unpacked_rows(self._columns.strings, *self._layout[:2])
+        return remember(rows, outline_of(self._layout[3]))
 
     @cached_property
     def fitness(self) -> NDArray[Any]:
@@ -114,42 +122,78 @@ class Calls:
         return Calls(len(first), lambda: chosen, *self._layout)
 
     def to_pandas(self) -> "pandas.DataFrame":
-        """A row for each call, by the number of its evaluation. A space's parts have columns."""
+        """A row for each call, by the number of its evaluation.
+
+        A space's parts come first, then fitness, seconds, error and the extras, and its bits last
+        as "x". An absent part is NaN, and `Candidates` have a column such as "ligand.name" for each
+        of their table's.
+        """
         module = checks.optional_module("pandas", "pandas")
         index = module.Index(self._columns.evaluations, name="evaluation")
-        columns: dict[Hashable, Any] = {"x": list(self.x)}
-        for name, values in self._parts().items():
+        columns: dict[Hashable, Any] = {}
+        for name, values in self._parts(as_text=False).items():
             # Left to itself, pandas would turn None into NaN, and 1 beside 0.5 into 1.0.
             kinds = set(map(type, values))
             is_typed = len(kinds) == 1 and isinstance(values[0], str | numbers.Number | np.bool_)
             kept = values if is_typed else _column(values, object).copy()
             columns[name] = module.Series(kept, index, None if is_typed else object)
         columns |= {"fitness": self.fitness, "seconds": self.seconds, "error": self.error}
-        table: pandas.DataFrame = module.DataFrame(columns, index)
+        columns |= {name: module.Series(v, index) for name, v in self._extras(columns).items()}
+        table: pandas.DataFrame = module.DataFrame(self._with_bits(columns, list(self.x)), index)
         return table
 
     def to_csv(self, path: str | os.PathLike[str]) -> None:
-        """A string is written as 0b0110, which a spreadsheet leaves as text."""
-        n, columns = self._layout[0], self._columns
-        texts = (f"0b{int.from_bytes(x, 'big') >> -n % 8:0{n}b}" for x in columns.strings)
-        cells: dict[Hashable, Any] = {"evaluation": columns.evaluations, "x": texts}
-        for name, values in self._parts().items():
-            cells[name] = [v if isinstance(v, numbers.Real) else str(v) for v in values]
-        # The core keeps seconds as single floats, whose further digits are noise.
-        seconds = [s and float(f"{s:.6g}") for s in columns.seconds]
-        cells |= {"fitness": columns.values, "seconds": seconds, "error": columns.errors}
+        """Writes a file that `Optimizer.tell_table` reads back as the same calls.
+
+        A string is written as 0b0110, which a spreadsheet leaves as text. A text that would be
+        read as something else, such as "007", is in Python's quotes, and one that a spreadsheet
+        would run, such as "-O2", follows an apostrophe. A `Decimal` fitness ends in E+0.
+        """
+        cells = {"evaluation": self._columns.evaluations} | self._table(as_text=True)
         write_csv(Path(path), list(map(str, cells)), zip(*cells.values(), strict=True))
 
-    def _parts(self) -> dict[Hashable, list[Any]]:
-        """A column for each part of the space. One named "x" takes the place of the bits."""
+    def _table(self, *, as_text: bool) -> dict[Any, Any]:
+        n, columns = self._layout[0], self._columns
+        texts = [f"0b{int.from_bytes(x, 'big') >> -n % 8:0{n}b}" for x in columns.strings]
+        table = self._parts(as_text=as_text)
+        table["fitness"] = list(map(_value_cell, columns.values)) if as_text else columns.values
+        # The core keeps seconds as single floats, whose further digits are noise.
+        table["seconds"] = [s and float(str(np.float32(s))) for s in columns.seconds]
+        rest = {"error": columns.errors, **self._extras(table)}
+        table |= {name: [*map(written, c)] if as_text else c for name, c in rest.items()}
+        return self._with_bits(table, texts)
+
+    def _with_bits(self, table: dict[Hashable, Any], bits: list[Any]) -> dict[Hashable, Any]:
+        """A part named "x" takes their place."""
+        if self._layout[3] is None:
+            return {"x": bits, **table}
+        return table if "x" in table else {**table, "x": bits}
+
+    def _parts(self, *, as_text: bool) -> dict[Hashable, list[Any]]:
+        """The columns of the space's parts."""
         if (space := self._layout[3]) is None:
             return {}
         rows, columns = list(map(space._values, self._columns.strings)), {}
-        for part in space._parts:
-            name = part.name
-            while name in _OWN_COLUMNS or (name != part.name and name in space._first_values):
-                name = f"params.{name}"
-            columns[name] = [row[part.name] for row in rows]
+        absent = None if as_text else math.nan
+        for part, heading in part_headings(space).items():
+            values = [row[part.name] for row in rows if part.name in row]
+            for suffix, present in part.columns(values, as_text=as_text).items():
+                cells = iter(present)
+                column = [next(cells) if part.name in row else absent for row in rows]
+                columns[f"{heading}{suffix}" if suffix else heading] = column
+        return columns
+
+    def _extras(self, others: Iterable[Hashable]) -> dict[str, list[Any]]:
+        rows, columns = list(map(read_extras, self._columns.extras)), {}
+        names = dict.fromkeys(name for row in rows for name in row)
+        taken = {"x", *_OWN_COLUMNS, *map(str, others)}
+        for name in names:
+            # Reading takes one prefix off.
+            heading = EXTRA_PREFIX * (name in taken or name.startswith(EXTRA_PREFIX)) + name
+            while heading in taken:
+                heading = EXTRA_PREFIX + heading
+            taken.add(heading)
+            columns[heading] = [row.get(name) for row in rows]
         return columns
 
     def __getstate__(self) -> tuple[Any, ...]:
@@ -176,6 +220,32 @@ def calls_from_core(
         return _Columns(evaluations, strings, list(map(decode, values)), seconds, errors, extras)
 
     return Calls(calls.count, read, problem.n, problem._dtype, problem.direction, problem._space)
+
+
+def part_headings(space: Space) -> dict[Part, Hashable]:
+    headings, taken, names = {}, {*_OWN_COLUMNS}, {str(part.name) for part in space._parts}
+    for part in space._parts:
+        name = part.name
+        while str(name) in taken or (name != part.name and name in names):
+            name = f"params.{name}"
+        headings[part] = name
+        taken.add(str(name))
+    return headings
+
+
+def _value_cell(value: Any) -> Any:
+    if isinstance(value, tuple):
+        return f"({', '.join(str(_value_cell(item)) for item in value)}{',' * (len(value) == 1)})"
+    if isinstance(value, Decimal) and value.is_finite():
+        return _DecimalCell(value)
+    return value
+
+
+class _DecimalCell(Decimal):
+    """Still a number for any program, but no float is written with this exponent."""
+
+    def __str__(self) -> str:
+        return f"{self:f}{DECIMAL_SUFFIX}"
 
 
 def _column(items: Sequence[Any], kind: type) -> NDArray[Any]:

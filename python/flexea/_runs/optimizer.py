@@ -141,6 +141,7 @@ class Optimizer:
         """Reports the fitness of the string from `ask`, or those of its rows in order.
 
         With `x`, it reports that of any allowed string, or those of any rows, asked for or not.
+        `x` may be a DataFrame, whose columns are matched as in `tell_table`.
         Without noise, a second value for the same string replaces the first, with a warning.
         A value may be a `Measurement`. A refused value or string changes nothing.
         """
@@ -149,13 +150,35 @@ class Optimizer:
             return run.engine.tell(value, checks.values)
         run.tell(arguments.told(value, x, run.problem))
 
+    def tell_table(self, table: Any, *, fitness: str = "fitness", outside: str = "raise") -> None:
+        """Tells earlier measurements, also those of a run in another space.
+
+        Each part needs a column of its name, and plain bits the column "x". Other columns are kept
+        as extras. Rows without a value are left out, with a warning. A refused table changes
+        nothing.
+
+        `Candidates` are found by any of their table's columns, as in "ligand.name" or "name", or by
+        a row's name under "ligand". A number matches a level that differs only by rounding. A file
+        may have title lines, commas, semicolons or tabs, and decimal commas.
+
+        Args:
+            table: A `Calls`, a pandas or polars DataFrame, or the path of a CSV file.
+            fitness: The name of the column with the values.
+            outside: "skip" leaves out the rows that the space or the rule excludes, with a warning.
+        """
+        run = self._idle()
+        calls, remark = arguments.told_table(table, fitness, outside, run.problem)
+        run.tell(calls)
+        if remark:
+            warn(remark)
+
     def forget(self, x: Any = None, *, failed: bool = False) -> None:
         """Removes calls from the record, so that their strings may be asked for again.
 
         The result, the history, the count and the search then follow from the remaining calls.
 
         Args:
-            x: A string or params, or several. One that was skipped no longer is.
+            x: A string or params, several, or a DataFrame. One that was skipped no longer is.
             failed: Remove all calls that failed, which are those with the worst infinity.
         """
         run, failed = self._idle(), checks.flag("failed", failed)
@@ -179,7 +202,7 @@ class Optimizer:
             run.engine.forget(whole, failures)
 
     def skip(self, x: Any) -> None:
-        """Says that a string or params, or several, will not be measured.
+        """Says that a string or params, several, or a DataFrame of them will not be measured.
 
         They are never asked for again, and say nothing about the function. Telling a value for
         one, or `forget`, takes that back.

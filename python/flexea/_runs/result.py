@@ -15,6 +15,7 @@ from .._algorithms import Algorithm
 from .._algorithms.own import own_algorithms
 from .._base import checks, encoding
 from ..problems._base import BaseProblem, Direction
+from ..problems._origins import remember
 from ..problems._space import Space, outline_of
 from .calls import Calls, calls_from_core
 
@@ -102,7 +103,8 @@ class Result:
     @cached_property
     def x(self) -> NDArray[Any]:
         """The best string, as an array of 0 and 1."""
-        return checks.unpacked_bits(self._packed, self.n).astype(self._dtype, copy=False)
+        bits = checks.unpacked_bits(self._packed, self.n).astype(self._dtype, copy=False)
+        return remember(bits, outline_of(self._space))
 
     @property
     def params(self) -> Any:

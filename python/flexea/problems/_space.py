@@ -1,6 +1,6 @@
 """Named choices, levels and subsets, and the way between them and bits."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -9,8 +9,10 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import _core
 from .._base import checks, encoding
+from . import _origins
 from ._outline import Outline
 from ._parts import Part, make_part, part_from_outline, part_from_state
+from ._parts.base import Setting
 from ._parts.when import count_settings, needs_of, unwrap, with_conditions
 
 # For a space of constants, since a string has at least one bit.
@@ -61,11 +63,13 @@ class Space:
 
     def decode(self, x: ArrayLike) -> Any:
         """The params that a string of bits stands for."""
+        _origins.check("x", x, self._outline)
         return self._params(checks.packed_bits("x", x, self._n))
 
     def encode(self, params: Any) -> NDArray[np.int64]:
         """The string of bits that stands for these params."""
-        return checks.unpacked_bits(self._encoded("params", params), self._n).astype(np.int64)
+        bits = checks.unpacked_bits(self._encoded("params", params), self._n).astype(np.int64)
+        return _origins.remember(bits, self._outline)
 
     def __repr__(self) -> str:
         parts, bits = len(self._parts), self._n
@@ -136,20 +140,25 @@ class Space:
         given = params if self._is_named else dict(enumerate(params))
         for key in (key for key in given if key not in self._first_values):
             raise ValueError(f"{name} has a value for {key!r}, which is no part of the space")
+
+        def setting_of(part: Part) -> Setting:
+            if part.name not in given:
+                raise ValueError(f"{name} has no value for the part {part.name!r}")
+            return part.setting(given[part.name])
+
+        return self._string(setting_of)
+
+    def _string(self, setting_of: Callable[[Part], Setting]) -> bytes:
+        """Whatever is given for an absent part is no part of the setting, and is not asked for."""
         settings: dict[Part, Any] = {}
         for index in self._needs or range(len(self._parts)):
             part = self._parts[index]
-            if not self._is_present(index, settings):
-                # Whatever is given for it, it is no part of this setting.
-                settings[part] = []
-            elif part.name in given:
-                settings[part] = part.setting(given[part.name])
-            else:
-                raise ValueError(f"{name} has no value for the part {part.name!r}")
+            settings[part] = setting_of(part) if self._is_present(index, settings) else []
         return self._layout.string([settings[part] for part in self._varying])
 
     def _packed(self, name: str, given: Any) -> bytes:
         """From params, or from an array of bits such as `result.x`."""
+        _origins.check(name, given, self._outline)
         if not isinstance(given, np.ndarray) or not (self._is_named or given.size == self._n):
             return self._encoded(name, given)
         if not self._is_named and self._n == len(self._parts):

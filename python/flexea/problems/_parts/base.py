@@ -1,17 +1,32 @@
 """What all kinds of part share, and the checks of a list of values."""
 
-import contextlib
+import math
+import numbers
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Iterable, Iterator, Mapping, MappingView, Sequence, Set, Sized
+from collections.abc import (
+    Callable,
+    Hashable,
+    Iterable,
+    Iterator,
+    Mapping,
+    MappingView,
+    Sequence,
+    Set,
+    Sized,
+)
 from dataclasses import dataclass
+from decimal import Decimal
+from functools import cached_property
 from itertools import islice
 from typing import Any, ClassVar
 
-import numpy as np
-
 from ..._base import checks
+from ..._base.tables import without_guards
+from ..._files.cells import Column, is_blank
+from ..._files.sheet import Sheet
 from .._labels import label, literal
 from .._outline import PartOutline
+from .matching import Lookup, meaning, shown
 
 # The number of a value on its scale, or the indices of a part's ones.
 Setting = int | list[int]
@@ -79,32 +94,71 @@ class Part(ABC):
 
     def index(self, value: Any, taken: Set[int] | tuple[()] = ()) -> int:
         found = False
-        for index in self._matches(value):
+        for index in self._lookup.matches(value):
             if index not in taken:
                 return index
             found = True
-        cause = "is given too often" if found else f"is not among {checks.brief(self.values)}"
-        raise ValueError(f"{checks.brief(value)} for the part {self.name!r} {cause}")
+        cause = "is given too often" if found else f"is not among {self._listing(value)}"
+        raise ValueError(f"{shown(value)} for the part {self.name!r} {cause}")
 
-    def _matches(self, value: Any) -> Iterator[int]:
-        """The closest first, since 1, 1.0 and True are equal, and NaN is not equal to itself."""
+    def _listing(self, value: Any) -> str:
         if isinstance(self.values, range):
-            with contextlib.suppress(TypeError, ValueError, OverflowError):
-                if int(value) == value:
-                    yield self.values.index(int(value))
-            return
-        yield from (i for i, own in enumerate(self.values) if own is value)
-        text = label(value)
-        yield from (i for i, own in enumerate(self.outline.values or ()) if own == text)
-        yield from (i for i, own in enumerate(self.values) if _are_equal(own, value))
+            listing = str(self.values)
+        else:
+            listing = f"[{', '.join([*map(shown, self.values[:6]), '...'][: len(self.values)])}]"
+        nearest = [shown(self.values[i]) for i in sorted(self._lookup.nearest(value))]
+        return listing + (f" (nearest: {' and '.join(nearest)})" if nearest else "")
 
+    @cached_property
+    def _lookup(self) -> Lookup:
+        return Lookup(self.values, self.outline.values or ())
 
-def _are_equal(a: Any, b: Any) -> bool:
-    try:
-        answer = a == b
-    except Exception:
-        return False
-    return answer is True or answer is np.True_
+    def columns(self, values: list[Any], *, as_text: bool) -> dict[str, list[Any]]:
+        """Its columns in a table of calls, by what follows its name in their headings."""
+        return {"": list(map(self.cell, values)) if as_text else values}
+
+    def cell(self, value: Any) -> Any:
+        """For a CSV file: a number, or a text that no other value has."""
+        if isinstance(self.values, range):
+            return value
+        text = (self._lookup.texts if self.is_known else self._lookup.names)[self.index(value)]
+        return value if isinstance(value, numbers.Real | Decimal) and str(value) == text else text
+
+    def reader(self, sheet: Sheet, heading: str) -> Callable[[int], Setting]:
+        """Takes its columns, and gives the setting in a row. One outside it is a ValueError."""
+        if column := sheet.take(heading, str(self.name)):
+            return column.reader(lambda cell: self.setting(self.read(cell, column)))
+        if not self.bits:
+            return lambda _: self.setting(self.values[0])
+        missing = sheet.missing(heading, "add one with the value that each row had")
+        if not self.outline.when:
+            raise missing
+
+        # No row may need it.
+        def refuse(row: int) -> Setting:
+            raise missing
+
+        return refuse
+
+    def read(self, cell: Any, column: Column) -> Any:
+        """The inverse of `cell`, which also takes the value itself, and what people type."""
+        lookup = self._lookup
+        if not column.is_text and (index := next(lookup.matches(cell), None)) is not None:
+            return self.values[index]
+        if is_blank(cell):
+            # This is how pandas writes them.
+            for index in (i for blank in (None, "", math.nan) for i in lookup.matches(blank)):
+                return self.values[index]
+            raise ValueError(f"the cell is empty, but the part {self.name!r} needs a value")
+        if isinstance(cell, str | int | float):
+            text = without_guards(str(cell).strip())
+            if (index := lookup.spelled(text)) is not None:
+                return self.values[index]
+            cell = meaning(text, column)
+            is_loose = column.is_typed and next(lookup.matches(cell), None) is None
+            if is_loose and (index := lookup.spelled(text, in_any_case=True)) is not None:
+                return self.values[index]
+        return self.values[self.index(cell)]
 
 
 def described(outline: PartOutline, values: Sequence[Any]) -> tuple[PartOutline, Sequence[Any]]:

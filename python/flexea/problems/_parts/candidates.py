@@ -1,21 +1,26 @@
 """One row of a table, whose columns tell which rows are alike."""
 
 import json
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import islice
 from typing import Any
 
 import numpy as np
 
 from ..._base import checks
+from ..._files.cells import Column, UnclearError
+from ..._files.sheet import Sheet
 from .._labels import label
 from .._outline import PartOutline
-from .base import Setting
+from .base import Part, Setting, described
+from .choice import ChoicePart
 from .level import LevelPart
+from .matching import meaning
 
 MAX_ROWS = 200_000
 MAX_CELLS = 5_000_000
@@ -82,13 +87,15 @@ class CandidatesPart(LevelPart):
     def core_kind(self) -> dict[str, Any]:
         if self.bits < 2:
             return super().core_kind
-        # From the labels, so that a run that is loaded without its space sees the same.
+        columns = [axis for cells in self._table.values() for axis in _axes(cells)]
+        return {"row": {"highest": len(self.values) - 1, "columns": columns}}
+
+    @cached_property
+    def _table(self) -> dict[str, list[Any]]:
+        """From the labels, so that a run that is loaded without its space sees the same."""
         rows = list(map(json.loads, self.outline.values or ()))
         names = dict.fromkeys(name for row in rows for name in row)
-        columns = [
-            axis for name in names for axis in _axes([_shown(row.get(name)) for row in rows])
-        ]
-        return {"row": {"highest": len(rows) - 1, "columns": columns}}
+        return {name: [_shown(row.get(name)) for row in rows] for name in names}
 
     def value(self, setting: Any) -> Any:
         return dict(super().value(setting))
@@ -100,13 +107,91 @@ class CandidatesPart(LevelPart):
             )
         return super().setting(value)
 
-    def _matches(self, value: Any) -> Iterator[int]:
-        if isinstance(value, Mapping) and (index := self._indices.get(_key(value))) is not None:
-            yield index
+    def index(self, value: Any, taken: Set[int] | tuple[()] = ()) -> int:
+        if (index := self._indices.get(_key(value))) is None:
+            raise ValueError(
+                f"{checks.brief(value)} for the part {self.name!r} is not among its rows"
+            )
+        return index
 
     @cached_property
     def _indices(self) -> dict[Hashable, int]:
         return {_key(row): index for index, row in enumerate(self.values)}
+
+    def columns(self, values: list[Any], *, as_text: bool) -> dict[str, list[Any]]:
+        """One for each of its table's."""
+        indices, columns = list(map(self.index, values)), {}
+        for name, own in self._table.items():
+            cells = [own[index] for index in indices]
+            if as_text:
+                cells = [None if c is None else self._choices[name].cell(c) for c in cells]
+            columns[_suffix(name)] = cells
+        return columns
+
+    @cached_property
+    def _choices(self) -> dict[str, Part]:
+        """Each column as a choice of its cells, which is written and read like any other."""
+        outline = PartOutline(None, ChoicePart.KIND, None, None, None)
+        return {
+            name: ChoicePart(
+                f"{self.name}{_suffix(name)}", *described(outline, [*dict.fromkeys(cells)])
+            )
+            for name, cells in self._table.items()
+        }
+
+    def reader(self, sheet: Sheet, heading: str) -> Callable[[int], Setting]:
+        """Any of its table's columns will do, if they tell the rows apart."""
+        found = {name: sheet.take(heading + _suffix(name)) for name in self._table}
+        if not any(found.values()) and not sheet.find(heading, str(self.name)):
+            bare = {name: _suffix(name)[1:] for name in self._table}
+            found = {n: sheet.take(own) for n, own in bare.items() if own not in sheet.reserved}
+        if not (columns := {name: column for name, column in found.items() if column}):
+            return super().reader(sheet, heading)
+        readers = [c.reader(partial(self._read_cell, n, c)) for n, c in columns.items()]
+        rows = defaultdict(list)
+        for index, cells in enumerate(zip(*map(self._table.__getitem__, columns), strict=True)):
+            rows[cells].append(index)
+
+        def read(row: int) -> Setting:
+            cells = tuple(reader(row) for reader in readers)
+            if len(indices := rows.get(cells, [])) == 1:
+                return self.setting(self.values[indices[0]])
+            given = checks.brief(dict(zip(columns, cells, strict=True)))
+            if indices:
+                raise UnclearError(
+                    f"{len(indices):,} rows of the part {self.name!r} have {given}; "
+                    "add a column that tells them apart"
+                )
+            raise ValueError(f"no row of the part {self.name!r} has {given}")
+
+        return read
+
+    def _read_cell(self, name: str, column: Column, cell: Any) -> Any:
+        return self._choices[name].read(_shown(_stored_cell(cell)), column)
+
+    def read(self, cell: Any, column: Column) -> Any:
+        """A whole row, or its cell in the column that names the rows."""
+        if isinstance(cell, str) and cell.startswith("{"):
+            cell = meaning(cell, column)
+        if isinstance(cell, Mapping):
+            return cell
+        if self._naming is None:
+            raise UnclearError(
+                f"no column of the part {self.name!r} tells its rows apart; give several, such as "
+                f"{next(iter(self._choices.values())).name!r}"
+            )
+        cell = self._read_cell(self._naming, column, cell)
+        return self.values[self._choices[self._naming].index(cell)]
+
+    @cached_property
+    def _naming(self) -> str | None:
+        """The first column without repeats, if possible one of texts."""
+        names = [name for name, cells in self._table.items() if len({*cells}) == len(cells)]
+        return max(names, key=lambda name: isinstance(self._table[name][0], str), default=None)
+
+
+def _suffix(name: str) -> str:
+    return f".{name.removeprefix(_DESCRIBED)}"
 
 
 def _check_size(rows: int, columns: int) -> None:
@@ -131,18 +216,19 @@ def _key(row: Mapping[Any, Any]) -> Hashable:
 
 
 def _stored(row: Mapping[Any, Any]) -> dict[str, Any]:
-    def plain(cell: Any) -> Any:
-        cell = cell.item() if isinstance(cell, np.generic) else cell
-        if cell is None or isinstance(cell, int | float | str):
-            return cell
-        if isinstance(cell, Decimal | Fraction):
-            return {_DESCRIBED: float(cell)}
-        return _cell(cell) and {_DESCRIBED: label(cell)}
-
     return {
-        name if isinstance(name, str) else _DESCRIBED + label(name): plain(cell)
+        name if isinstance(name, str) else _DESCRIBED + label(name): _stored_cell(cell)
         for name, cell in row.items()
     }
+
+
+def _stored_cell(cell: Any) -> Any:
+    cell = cell.item() if isinstance(cell, np.generic) else cell
+    if cell is None or isinstance(cell, int | float | str):
+        return cell
+    if isinstance(cell, Decimal | Fraction):
+        return {_DESCRIBED: float(cell)}
+    return _cell(cell) and {_DESCRIBED: label(cell)}
 
 
 def _shown(cell: Any) -> Hashable:

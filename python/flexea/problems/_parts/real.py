@@ -9,8 +9,11 @@ from decimal import Decimal
 from typing import Any
 
 from ..._base import checks
+from ..._base.tables import without_guards
+from ..._files.cells import Column, is_blank
 from .._outline import PartOutline
 from .base import Part, Setting
+from .matching import meaning
 
 _SIGN, _ALL = 1 << 63, (1 << 64) - 1
 
@@ -81,3 +84,11 @@ class RealPart(Part):
             raise ValueError(f"{value} for the part {self.name!r} is not between {low} and {high}")
         word: int = struct.unpack("Q", struct.pack("d", number))[0]
         return word ^ (_SIGN if word < _SIGN else _ALL)
+
+    def cell(self, value: Any) -> Any:
+        return value
+
+    def read(self, cell: Any, column: Column) -> Any:
+        if is_blank(cell):
+            raise ValueError(f"the cell is empty, but the part {self.name!r} needs a value")
+        return meaning(without_guards(cell.strip()), column) if isinstance(cell, str) else cell

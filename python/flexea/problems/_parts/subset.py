@@ -1,11 +1,16 @@
 """Some of a list of items."""
 
+import contextlib
 import math
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from ..._base import checks
+from ..._base.tables import without_guards
+from ..._files.cells import Column, UnclearError, is_blank
+from .._labels import literal
 from .._outline import PartOutline
 from .base import Part, Setting, described, listed_values, reusable
 
@@ -71,3 +76,33 @@ class SubsetPart(Part):
                 f"the part {self.name!r} has size={self.size}, not {len(chosen)} items"
             )
         return sorted(chosen)
+
+    def cell(self, value: Any) -> str:
+        """Python's literal of the list, with a text for each item that has none."""
+        return f"[{', '.join(self._literal(item) for item in value)}]"
+
+    def _literal(self, item: Any) -> str:
+        text = self.outline.values[self.index(item)] if self.outline.values else str(item)
+        try:
+            literal(text)
+        except ValueError:
+            text = repr(str(super().cell(item)))
+        return text.replace("\N{MINUS SIGN}", r"\u2212")
+
+    def read(self, cell: Any, column: Column) -> Any:
+        if is_blank(cell):
+            raise UnclearError("the cell is empty; for no items, write []")
+        if isinstance(cell, str):
+            cell, column = self._items(without_guards(cell.strip()), column)
+        items = cell if isinstance(cell, Iterable) else [cell]
+        return self.value(self.setting([Part.read(self, item, column) for item in items]))
+
+    def _items(self, text: str, column: Column) -> tuple[list[Any], Column]:
+        """With the column as which they are read: of objects, or of text."""
+        with contextlib.suppress(ValueError):
+            if text.startswith("[") and isinstance(items := literal(text), list):
+                return items, Column(column.name, [], False, column.is_typed)
+        with contextlib.suppress(ValueError):
+            Part.read(self, text, column)
+            return [text], column
+        return [item for item in re.split(r"\s*[,;|]\s*", text.strip("[](){} ")) if item], column
