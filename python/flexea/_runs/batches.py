@@ -71,7 +71,8 @@ class Batches:
             self._size = check_size("batch", size, problem.n)
         self._queue: deque[list[_Request]] = deque()
         self._under_way: set[_Task] = set()
-        self._has_worked = False
+        # The string of the last call that worked.
+        self._worked: bytes | None = None
         # The time that the slowest call has taken since this was last reset.
         self.slowest = 0.0
         # The first error that is to end the run. No call starts after it.
@@ -102,7 +103,7 @@ class Batches:
 
     def start_calls(self, run: Run, ends: tuple[int, int, Any, Any], seconds: float) -> None:
         """Choosing their strings may take `seconds`."""
-        if self.check_for_outage(run, STREAK):
+        if self.check_for_outage(STREAK):
             return
         pool = self._pool
         free = max(pool.size, 1) - len(self._under_way)
@@ -118,13 +119,13 @@ class Batches:
             self._under_way.add(task)
             pool.submit(task, _evaluate, (self._problem,), task.strings)
 
-    def check_for_outage(self, run: Run, streak: int) -> bool:
-        """After so many failures in a row, calls the best setting again. True while that lasts."""
+    def check_for_outage(self, streak: int) -> bool:
+        """After so many failures in a row, calls one that worked again. True while that lasts."""
         if any(task.is_check for task in self._under_way):
             return True
-        if not (self._failures and len(self._failures.streak) >= streak and self._has_worked):
+        if not (self._failures and len(self._failures.streak) >= streak and self._worked):
             return False
-        task = _Task([(0, run.result()._packed)], time.perf_counter(), is_check=True)
+        task = _Task([(0, self._worked)], time.perf_counter(), is_check=True)
         self._under_way.add(task)
         self._pool.submit(task, _evaluate, (self._problem,), task.strings)
         return True
@@ -145,7 +146,7 @@ class Batches:
     def forget_void_failures(self, run: Run) -> None:
         """Once the outage is over or the bug is mended, those strings must not stay failures."""
         if self._failures and self._failures.are_void:
-            run.engine.forget([], self._failures.streak)
+            run.engine.forget([], [x for x, _ in self._failures.streak])
 
     def call_once(self, x: bytes, deadline: float) -> Any:
         """A `verify.Call` on a worker, outside the run."""
@@ -173,12 +174,13 @@ class Batches:
                 if ended.error is not None:
                     raise ended.error
                 _core.normalise(ended.value[0][0], "the fitness")
-                self._failures.end_streak()
+                self._failures.end_streak(task.started_at)
             except BaseException as error:
                 self._end_with(self._failures.outage(error))
         elif ended.error is None:
             values, seconds = ended.value
-            self._give(run, task.requests, [(v, seconds / len(values), None) for v in values])
+            replies: list[_Reply] = [(value, seconds / len(values), None) for value in values]
+            self._give(run, task.requests, replies, task.started_at)
         elif self._failures and len(task.requests) > 1:
             # Only the rows that fail alone are to blame.
             self._queue.extend([request] for request in task.requests)
@@ -187,18 +189,20 @@ class Batches:
                 ended.error.args = (f'{ended.error}; to go on past it, pass on_error="worst"',)
             self._fail(run, task.requests, ended.error, time.perf_counter() - task.started_at)
 
-    def _give(self, run: Run, requests: list[_Request], replies: list[_Reply]) -> None:
+    def _give(
+        self, run: Run, requests: list[_Request], replies: list[_Reply], since: float
+    ) -> None:
         """Keeps all values that can be kept."""
         try:
             self._book(run, requests, replies)
-            self._has_worked = True
+            self._worked = requests[-1][1]
             if self._failures:
-                self._failures.end_streak()
+                self._failures.end_streak(since)
         except (TypeError, ValueError) as refusal:
             if len(requests) == 1:
                 return self._fail(run, requests, refusal, replies[0][1], replies[0][0])
             for request, reply in zip(requests, replies, strict=True):
-                self._give(run, [request], [reply])
+                self._give(run, [request], [reply], since)
 
     def _fail(
         self,
@@ -214,8 +218,9 @@ class Batches:
         extras = refused.extras if isinstance(refused, Measurement) else {}
         worst = Measurement(self._problem._worst, **extras)
         self._book(run, requests, [(worst, seconds, self._failures.note(error, requests[0][1]))])
-        self._has_worked = self._has_worked or run.has_a_value
-        if not self._has_worked:
+        if self._worked is None and (result := run.result()).fitness != self._problem._worst:
+            self._worked = result._packed
+        if self._worked is None:
             self._end_with(self._failures.error_if_too_many())
 
     def _book(self, run: Run, requests: list[_Request], replies: list[_Reply]) -> None:

@@ -10,7 +10,7 @@ import numpy as np
 from .._base import checks
 from .._base.progress import Progress
 from .batches import Batches
-from .failures import LAST_STREAK, attach_string
+from .failures import LAST_STREAK, STREAK, attach_string
 from .limits import Limits
 from .result import Result, StopReason, attach
 from .run import Run
@@ -29,10 +29,8 @@ def drive(
     batches: Batches | None = None,
 ) -> Result:
     """Runs to a limit. Any exception leaves `run` fit to go on, and carries the result."""
-    bar, batches = (
-        Progress(progress, limits.budget, " evaluations"),
-        batches or Batches(run.problem),
-    )
+    bar = Progress(progress, limits.budget, " evaluations")
+    batches = batches or Batches(run.problem)
     driver = _Driver(run, limits, batches, Saver(run, checkpoint))
     try:
         return driver.finish(driver.advance(bar))
@@ -96,7 +94,9 @@ class _Driver:
 
     def finish(self, reason: StopReason) -> Result:
         if reason is StopReason.EXHAUSTED:
-            self._batches.check_for_outage(self._run, LAST_STREAK)
+            self._batches.check_for_outage(LAST_STREAK)
+        elif reason in (StopReason.BUDGET, StopReason.PATIENCE):
+            self._batches.check_for_outage(STREAK)
         self._await_calls()
         self._update(reason)
         self._saver.save(whole=True)

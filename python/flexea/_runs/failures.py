@@ -1,6 +1,7 @@
 """What becomes of a call that fails: an error that names its string, or the worst value."""
 
 import subprocess
+import time
 import traceback
 from collections.abc import Sequence
 
@@ -24,8 +25,8 @@ class Failures:
 
     def __init__(self) -> None:
         self.count = 0
-        # The strings that have failed since a call last worked.
-        self.streak: list[bytes] = []
+        # The strings that have failed since the start of the last call that worked, and when.
+        self.streak: list[tuple[bytes, float]] = []
         # Whether those say nothing about the function, and are to be forgotten.
         self.are_void = False
         self._first: BaseException | None = None
@@ -33,14 +34,15 @@ class Failures:
     def note(self, error: BaseException, x: bytes) -> str:
         """Returns the cause, for the record."""
         self.count += 1
-        self.streak.append(x)
+        self.streak.append((x, time.perf_counter()))
         if self._first is None:
             self._first = error
         return _cause(error)
 
-    def end_streak(self) -> None:
+    def end_streak(self, started_at: float) -> None:
+        """A call that works may have begun before an outage, and clears no later failure."""
         if not self.are_void:
-            self.streak.clear()
+            self.streak = [(x, at) for x, at in self.streak if at > started_at]
 
     def error_if_too_many(self) -> BaseException | None:
         """For a run in which no call has worked."""

@@ -1,6 +1,7 @@
 """One call of `Optimizer.run`: checking its options, resuming, and driving the run to a limit."""
 
 import dataclasses
+import math
 import time
 from collections.abc import Callable
 from functools import partial
@@ -59,7 +60,7 @@ def run_to_limit(run: Run, options: RunOptions, hold: Callable[[Run], None]) -> 
                 run.engine.set_cache(True)
             run.begin(deadline - time.perf_counter())
             if failures:
-                failures.streak = run.engine.latest_failures(STREAK - 1)
+                failures.streak = [(x, -math.inf) for x in run.engine.latest_failures(STREAK - 1)]
             limits = dataclasses.replace(limits, seconds=deadline - time.perf_counter())
             result = drive(run, limits, options["progress"], path, batches)
     except OutOfTime as error:
