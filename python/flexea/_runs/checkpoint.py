@@ -13,7 +13,7 @@ import numpy as np
 from .._algorithms import Algorithm
 from .._base import checks, encoding
 from .._base.encoding import count, encode, expect, optional
-from .._base.files import is_special
+from .._base.files import FileInUse, is_special
 from .._base.settings import Settings
 from ..problems._base import Identity
 
@@ -90,9 +90,12 @@ def stamp(path: Path) -> tuple[bytes, int] | None:
     """Tells whether a checkpoint has changed, without reading it whole. None for any other file."""
     if is_special(path) or not os.access(path, os.R_OK):
         return None
-    with path.open("rb") as file:
-        start = file.readline(200)
-        return (start, os.fstat(file.fileno()).st_size) if _FIRST_LINE.match(start) else None
+    try:
+        with path.open("rb") as file:
+            start = file.readline(200)
+            return (start, os.fstat(file.fileno()).st_size) if _FIRST_LINE.match(start) else None
+    except PermissionError as error:
+        raise FileInUse(error.errno, error.strerror, str(path)) from None
 
 
 def damaged(source: object, cause: object) -> ValueError:

@@ -176,6 +176,7 @@ class Optimizer:
         """Removes calls from the record, so that their strings may be asked for again.
 
         The result, the history, the count and the search then follow from the remaining calls.
+        That needs a record of all calls, and a pass over them, so forget many strings at once.
 
         Args:
             x: A string or params, several, or a DataFrame. One that was skipped no longer is.
@@ -184,22 +185,7 @@ class Optimizer:
         run, failed = self._idle(), checks.flag("failed", failed)
         if x is None and not failed:
             raise TypeError("forget needs the strings or params as x, or failed=True")
-        whole, result = [] if x is None else arguments.strings(x, run.problem), run.result()
-        skipped = run.engine.skipped()
-        columns = None if result.calls is None else result.calls._columns
-        if result.evaluations != len(result.calls or ()) and (failed or not {*whole} <= {*skipped}):
-            raise ValueError(
-                "forget needs all calls, which this run has not kept; start it with record=True"
-            )
-        called = dict(zip(columns.strings, columns.values, strict=True)) if columns else {}
-        if unknown := [
-            string for string in whole if string not in called and string not in skipped
-        ]:
-            warn(f"there is no call of {run.problem._shown(unknown[0])} to forget")
-        rows = zip(columns.strings, columns.values, strict=True) if columns and failed else ()
-        failures = [string for string, value in rows if value == run.problem._worst]
-        if failures or len(unknown) < len(whole):
-            run.engine.forget(whole, failures)
+        run.forget([] if x is None else arguments.strings(x, run.problem), failed)
 
     def skip(self, x: Any) -> None:
         """Says that a string or params, several, or a DataFrame of them will not be measured.

@@ -2,13 +2,15 @@
 
 from collections import Counter
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from .._base.measurement import Measurement, read_extras
-from .calls import Calls, calls_from_core
+from .calls import calls_from_core
 from .checkpoint import Checkpoint, stamp
 from .result import attach, decoder
 from .run import Run, ToldCall
+from .saving import keep_aside, lacks_calls_of
 from .verify import Call, change_since, stricter_rule
 
 # Raises if the function is not that of the run from this source.
@@ -16,55 +18,54 @@ Check = Callable[[Run, object], None]
 
 
 def latest(ours: Run, path: Path, check: Check | None) -> Run:
-    """The run in the file with what only ours was told, unless ours is the same run further on."""
+    """Of ours and the run in the file, the one that was edited more, or else is further on.
+
+    It takes over what it can from the other, which is kept as a backup if calls are left out.
+    """
     found, stored = stamp(path), Run.open(Checkpoint.read(path), ours.problem, path)
     _refuse_other_run(ours, stored, path)
-    here, there = ours.engine.progress, stored.engine.progress
-    if ours.engine.has_begun and (here > there or found == ours.stamp):
+    has_begun, here, there = ours.engine.has_begun, ours.progress, stored.progress
+    if has_begun and found == ours.stamp:
         return ours
-    stored.is_unverified = ours.is_unverified
-    if check and (there[1], stored.result().fitness) != (here[1], ours.result().fitness):
-        check(stored, path)
-        stored.is_unverified = False
-    stored.cache, stored.record, stored.stamp = ours.cache, ours.record, found
-    if ours.cache is not None:
-        stored.engine.set_cache(ours.cache)
-    # Calls that the stored run has since corrected or forgotten are no news.
-    if not (ours.engine.has_begun and there[0] > here[0]):
-        stored.tell(_news(ours, stored, path))
+    if has_begun and here > there:
+        # Only an edit can have taken a skip back.
+        if here.edits == there.edits:
+            ours.engine.skip(stored.engine.skipped())
+        return ours
+    # Once the file is edited, a call that it lacks may well have been forgotten there.
+    news = [] if has_begun and there.edits else _news(ours, stored, path)
+    _take_over(stored, ours, news, check and partial(check, stored, path))
+    if not (has_begun and there.edits > here.edits):
         stored.engine.skip(ours.engine.skipped())
+    if (has_begun or ours.engine.held_calls() is None) and lacks_calls_of(stored, ours):
+        keep_aside(ours, path)
+    stored.stamp = found
     return stored
 
 
-def lacks_calls_of(ours: Run, stored: Run) -> bool:
+def _take_over(
+    stored: Run, ours: Run, news: list[ToldCall], check: Callable[[], None] | None
+) -> None:
+    """Corrections come before the check, which would take a mistyped value for a change."""
+    called = () if stored.problem.noisy else {x for x, _ in stored.counted_calls() or ()}
+    stored.tell([call for call in news if call[0] in called])
     here, there = ours.result(), stored.result()
-    same_space = (here.n, ours.problem._identity.space) == (there.n, stored.problem._identity.space)
-    if (
-        same_space
-        and here.calls is not None
-        and there.calls is not None
-        and len(there.calls) == there.evaluations
-    ):
-        return bool(_counted(there.calls) - _counted(here.calls))
-    is_same_run = (here.algorithm, here.seed, here.history[:1]) == (
-        there.algorithm,
-        there.seed,
-        there.history[:1],
-    )
-    is_behind = stored.engine.progress[:2] <= ours.engine.progress[:2]
-    return there.evaluations > 0 and not (same_space and is_same_run and is_behind)
-
-
-def _counted(calls: Calls) -> Counter[tuple[bytes, object]]:
-    return Counter(zip(calls._columns.strings, calls._columns.values, strict=True))
+    stored.is_unverified = ours.is_unverified
+    if check and (there.evaluations, there.fitness) != (here.evaluations, here.fitness):
+        check()
+        stored.is_unverified = False
+    stored.cache, stored.record = ours.cache, ours.record
+    if ours.cache is not None:
+        stored.engine.set_cache(ours.cache)
+    stored.tell([call for call in news if call[0] not in called])
 
 
 def _news(ours: Run, stored: Run, path: Path) -> list[ToldCall]:
     """Our calls that the stored run may not have. Without noise, it passes over those it has."""
     if (held := ours.engine.held_calls()) is None or not held.count:
         return []
-    kept = stored.result().calls
-    if kept is None and stored.problem.noisy:
+    known, news = stored.counted_calls(), []
+    if known is None and stored.problem.noisy:
         raise ValueError(
             f"the checkpoint {path} has no record, so it may or may not have the told values; "
             "use Optimizer.load, and tell that run what is new"
@@ -72,7 +73,7 @@ def _news(ours: Run, stored: Run, path: Path) -> list[ToldCall]:
     columns = calls_from_core(
         held, ours.problem, decoder(ours.engine.report(False), ours.problem)
     )._columns
-    known, news = Counter() if kept is None else _counted(kept), []
+    known = known or Counter()
     for _, x, value, seconds, error, extras in zip(*columns, strict=True):
         known[x, value] -= 1
         if known[x, value] < 0:

@@ -3,8 +3,9 @@
 import hashlib
 import math
 import time
+from collections import Counter
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from .. import _core
 from .._algorithms import Algorithm
@@ -19,6 +20,14 @@ from .result import Result, attach, result_from_core
 
 # A packed string, with its value, the seconds that it took and the cause if it is a failure.
 ToldCall = tuple[bytes, tuple[Any, float | None, str | None]]
+
+
+class Progress(NamedTuple):
+    """It only grows in a run."""
+
+    edits: int
+    evaluations: int
+    awaits_a_value: bool
 
 
 @dataclass(eq=False, slots=True)
@@ -77,9 +86,8 @@ class Run:
             raise damaged(source, error) from None
 
     @property
-    def has_a_value(self) -> bool:
-        """Other than that of a failure."""
-        return self.result().fitness not in (None, self.problem._worst)
+    def progress(self) -> Progress:
+        return Progress(*self.engine.progress)
 
     @property
     def keeps_all_calls(self) -> bool:
@@ -129,6 +137,26 @@ class Run:
                 f"{self.problem._shown(x)} had the value {checks.brief(old)} and is now told "
                 f"{checks.brief(new)}{others}. {outcome}; if the values vary, use noisy=True"
             )
+
+    def forget(self, strings: list[bytes], failed: bool) -> None:
+        calls, skipped = self.counted_calls(), set(self.engine.skipped())
+        if calls is None and (failed or not skipped.issuperset(strings)):
+            raise ValueError(
+                "forget needs all calls, which this run has not kept; start it with record=True"
+            )
+        known = skipped.union(x for x, _ in calls or ())
+        if unknown := [x for x in strings if x not in known]:
+            warn(f"there is no call of {self.problem._shown(unknown[0])} to forget")
+        failures = [x for x, value in calls or () if failed and value == self.problem._worst]
+        if failures or len(unknown) < len(strings):
+            self.engine.forget(strings, failures)
+
+    def counted_calls(self) -> Counter[tuple[bytes, Any]] | None:
+        """How often each string has had each value, unless the record lacks calls."""
+        if (result := self.result()).calls is None or len(result.calls) < result.evaluations:
+            return None if result.evaluations else Counter()
+        columns = result.calls._columns
+        return Counter(zip(columns.strings, columns.values, strict=True))
 
     def checkpoint(self, skipped_calls: int = 0) -> Checkpoint:
         return Checkpoint(

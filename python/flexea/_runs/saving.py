@@ -15,7 +15,7 @@ from .._base.files import FileInUse, is_special, remove_partials, replace_file
 from .._base.lock import locked
 from ..problems._function import Problem
 from .checkpoint import Checkpoint, stamp
-from .resuming import lacks_calls_of
+from .result import History
 from .run import Run
 
 # Saves are this far apart, or further if they would take over a twentieth of the time.
@@ -25,13 +25,13 @@ _SHARE = 0.05
 _SLOW_CALL_SECONDS = 0.1
 
 # Each checkpoint that a thread has locked, so that its own callbacks may save there too.
-_held: set[tuple[Path | None, int]] = set()
+_held: set[tuple[Path | None, int, int]] = set()
 
 
 @contextlib.contextmanager
 def sole_writer(path: Path | None) -> Iterator[None]:
     path = None if path is None or is_special(path) else path.resolve()
-    claim = path, threading.get_ident()
+    claim = path, os.getpid(), threading.get_ident()
     # Writing to a missing folder fails by itself, and with the right name.
     if path is None or not path.parent.is_dir() or claim in _held:
         yield
@@ -54,45 +54,41 @@ class Saver:
         self.guards_calls = path is not None and isinstance(run.problem, Problem)
         # The first save comes before any work, which a bad path would otherwise waste.
         self._due = math.inf if path is None else 0.0
-        # The edits and the calls that the file has.
-        self._saved: tuple[int, int] | None = None
+        # The edits and the calls that the file has, and its stamp: a callback may save there too.
+        self._saved: tuple[int, int, object] | None = None
         self._size = self._whole_size = 0
-        self._is_held_up = False
+        # Where the run is saved while another program holds the file.
+        self._stand_in: Path | None = None
 
     def is_due(self, slowest_call: float) -> bool:
         is_precious = self.guards_calls and slowest_call >= _SLOW_CALL_SECONDS
-        return (is_precious and not self._is_held_up) or time.perf_counter() >= self._due
+        return is_precious or time.perf_counter() >= self._due
 
     def save(self, *, whole: bool) -> None:
-        if self._path is None:
+        if (path := self._path) is None:
             return
-        start, edits, calls = (
-            time.perf_counter(),
-            self._run.engine.progress[0],
-            self._run.engine.calls,
-        )
+        run, start = self._run, time.perf_counter()
+        # Finding that the file is still held takes seconds.
+        if self._stand_in and not whole and start < self._due:
+            return self._save_beside(path)
+        edits, calls = run.progress.edits, run.engine.calls
         # Whatever fails below, the next save is a whole one.
-        saved, self._saved = self._saved, None
+        saved, self._saved = None if whole else self._saved, None
         try:
-            if (
-                whole
-                or saved is None
-                or saved[0] != edits
-                or not self._append(self._path, saved[1])
-            ):
-                self._size = self._whole_size = save(self._run, self._path)
-            self._saved, self._is_held_up = calls and (edits, calls[0]), False
+            if not (saved and saved[::2] == (edits, stamp(path)) and self._append(path, saved[1])):
+                self._size = self._whole_size = save(run, path)
+            self._saved = (edits, calls[0], run.stamp) if calls and run.stamp else None
         except FileInUse:
-            self._wait_for_reader(self._path, is_last=whole)
+            self._save_beside(path)
+        else:
+            if self._stand_in:
+                self._stand_in.unlink(missing_ok=True)
+            self._stand_in = None
         end = time.perf_counter()
         self._due = end + max(_SECONDS, (end - start) / _SHARE)
 
     def _append(self, path: Path, skipped: int) -> bool:
-        if (
-            self._size > 2 * self._whole_size
-            or self._run.stamp is None
-            or stamp(path) != self._run.stamp
-        ):
+        if self._size > 2 * self._whole_size:
             return False
         try:
             with path.open("ab") as file:
@@ -106,13 +102,14 @@ class Saver:
             self._run.stamp = stamp(path)
         return True
 
-    def _wait_for_reader(self, path: Path, *, is_last: bool) -> None:
-        if is_last:
-            save(self._run, beside := _free_name(path, "new"))
-            warn(f"another program holds {path} open, so the run is saved as {beside}; rename that")
-        elif not self._is_held_up:
-            warn(f"another program holds {path} open; the run is saved once it is free")
-        self._is_held_up = True
+    def _save_beside(self, path: Path) -> None:
+        is_first, self._stand_in = not self._stand_in, self._stand_in or _free_name(path, "new")
+        replace_file(self._stand_in, self._run.checkpoint().to_bytes())
+        if is_first:
+            warn(
+                f"another program holds {path} open, so until it is free the run is saved as "
+                f"{self._stand_in}; if that is still there after the run, rename it"
+            )
 
 
 def save(run: Run, path: Path) -> int:
@@ -133,6 +130,33 @@ def save(run: Run, path: Path) -> int:
     replace_file(path, content := run.checkpoint().to_bytes())
     run.stamp = stamp(path)
     return len(content)
+
+
+def keep_aside(run: Run, path: Path) -> None:
+    """For a run whose place the one in this file takes."""
+    replace_file(backup := _free_name(path, "bak"), run.checkpoint().to_bytes())
+    warn(
+        f"the run goes on from {path}, which lacks calls that this Optimizer had, so those are "
+        f"kept in {backup}. To add them, use tell_table(Optimizer.load(that file).result.calls)"
+    )
+
+
+def lacks_calls_of(ours: Run, other: Run) -> bool:
+    here, there = ours.result(), other.result()
+    if (here.n, ours.problem._identity.space) != (there.n, other.problem._identity.space):
+        return there.evaluations > 0
+    if (own := ours.counted_calls()) is not None and (theirs := other.counted_calls()) is not None:
+        return bool(theirs - own)
+    # Without records, ours must look like the same run further on. The last fitness may be a sum.
+    rows = len(there.history)
+    is_same_run = (here.algorithm, here.seed) == (there.algorithm, there.seed) and (
+        _course(here.history[:rows]) == _course(there.history)
+    )
+    return rows > 0 and not (is_same_run and here.evaluations >= there.evaluations)
+
+
+def _course(history: History) -> tuple[object, ...]:
+    return history[:1], history[:-1], [row.evaluation for row in history]
 
 
 def _has_other_calls(path: Path, run: Run) -> bool:

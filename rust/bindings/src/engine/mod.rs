@@ -306,7 +306,8 @@ impl Engine {
 
     /// `whole` includes the values that wait for earlier ones of their batch.
     fn report<'py>(&self, py: Python<'py>, whole: bool) -> PyResult<Report<'py>> {
-        with_run!(&*self.lock()?, run => {
+        with_run!(&mut *self.lock()?, run => {
+            run.refresh();
             let outcome = if whole { run.whole_outcome() } else { Ok(run.outcome()) };
             report(py, &outcome.map_err(|fault| at(run.evaluations() + 1, fault))?)
         })
@@ -367,7 +368,8 @@ impl Engine {
         &self,
         py: Python<'py>,
     ) -> PyResult<Option<impl IntoPyObject<'py> + use<'py>>> {
-        let any = self.lock()?;
+        let mut any = self.lock()?;
+        with_run!(&mut *any, run => run.refresh());
         let Some(Published::Flex(flex)) = with_run!(&*any, run => run.search.policy()) else {
             return Ok(None);
         };

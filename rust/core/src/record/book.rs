@@ -133,20 +133,33 @@ impl<F: Clone> Record<F> {
     /// Books these calls in place of all before. `start` stands in while there is no best string.
     pub fn rebook(&mut self, calls: Calls<F>, start: &[bool], order: impl Fn(&F, &F) -> Ordering) {
         let mut record = Self::new(BestString::Packed(bits::pack(start)), self.is_noisy);
-        let mut old_rows = self.history.iter();
+        // A call does not know its rate, but a row that stays does. Both histories ascend.
+        let known = self.history.iter().filter_map(|row| match &row.fitness {
+            Recorded::Known(value) => Some((value, row.rate)),
+            Recorded::Stored(_) => None,
+        });
+        let mut old_rows = known.peekable();
         for Call { x, value, .. } in calls.after(0) {
             record.evaluations += 1;
             if record.best.as_ref().is_none_or(|best| !self.is_noisy && order(value, best).is_gt())
             {
-                // A call does not know its rate, but a row that stays does.
-                let is_same = |row: &&Improvement<F>| matches!(&row.fitness, Recorded::Known(old) if order(old, value).is_eq());
-                let rate =
-                    old_rows.clone().position(|row| is_same(&row)).and_then(|at| old_rows.nth(at));
-                let rate = rate.filter(|_| record.best.is_some()).map_or(0, |row| row.rate);
+                while old_rows.next_if(|(old, _)| order(old, value).is_lt()).is_some() {}
+                let same = old_rows.next_if(|(old, _)| order(old, value).is_eq());
+                let rate = same.filter(|_| record.best.is_some()).map_or(0, |(_, rate)| rate);
                 record.improve(Evaluated::Packed(x, rate), value.clone());
             }
         }
         *self = Self { calls: Some(calls), declines_calls: self.declines_calls, ..record };
+    }
+
+    /// Takes failures off a record that lacks calls. Some may have come before the best call.
+    pub fn discount(&mut self, failures: u64, left: Option<Calls<F>>) {
+        self.evaluations = (self.evaluations - failures).max(self.history.len() as u64);
+        self.calls = left;
+        for row in Arc::make_mut(&mut self.history).iter_mut().rev() {
+            let excess = self.found_at.saturating_sub(self.evaluations).min(row.wait as u64 - 1);
+            (row.wait, self.found_at) = (row.wait - excess as f64, self.found_at - excess);
+        }
     }
 
     /// Under noise: this string now seems best, and to have this mean.

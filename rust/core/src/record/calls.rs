@@ -1,5 +1,6 @@
 //! Every call of the function, in order.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
@@ -69,6 +70,14 @@ impl<F: Clone> Calls<F> {
         self.chunks.last().map_or(0, |last| (self.chunks.len() - 1) * CHUNK + last.len())
     }
 
+    pub fn row(&self, row: usize) -> &Call<F> {
+        &self.chunks[row / CHUNK][row % CHUNK]
+    }
+
+    pub fn row_mut(&mut self, row: usize) -> &mut Call<F> {
+        &mut Arc::make_mut(&mut self.chunks[row / CHUNK])[row % CHUNK]
+    }
+
     pub fn push(&mut self, call: Call<F>) {
         match self.chunks.last_mut().filter(|last| last.len() < CHUNK) {
             Some(last) => Arc::make_mut(last).push(call),
@@ -76,12 +85,11 @@ impl<F: Clone> Calls<F> {
         }
     }
 
-    /// Lets a record that nobody has asked for take so many told calls of n bits too.
+    /// Told calls of n bits come on top of those that are kept unasked.
     pub fn make_room(&mut self, count: usize, n: usize) {
-        let needed =
-            (self.count() + count).min(MOST_TOLD_BYTES / (n.div_ceil(8) + size_of::<Call<F>>()));
+        let limit = MOST_TOLD_BYTES / (n.div_ceil(8) + size_of::<Call<F>>());
         if let Keeping::First(most) = &mut self.keeping {
-            *most = (needed as u64).max(*most);
+            *most = most.saturating_add(count as u64).min(limit as u64);
         }
     }
 
@@ -90,16 +98,29 @@ impl<F: Clone> Calls<F> {
         self.after(0).map(|call| (Key::of(&call.x), call.value.clone())).collect()
     }
 
-    /// Those that `edit` returns, with the same settings.
-    pub fn edited(&self, edit: impl FnMut(&Call<F>) -> Option<Call<F>>) -> Self {
-        let mut edited = Self::new(self.earlier, self.keeping);
-        self.after(0).filter_map(edit).for_each(|call| edited.push(call));
-        edited
+    /// Those that stay, with the same settings.
+    pub fn filtered(&self, stays: impl Fn(&Call<F>) -> bool) -> Self {
+        let mut left = Self::new(self.earlier, self.keeping);
+        self.after(0).filter(|call| stays(call)).for_each(|call| left.push(call.clone()));
+        left
     }
 
     /// All but the first `skipped`.
     pub fn after(&self, skipped: usize) -> impl Iterator<Item = &Call<F>> {
         let chunks = self.chunks.iter().skip(skipped / CHUNK);
         chunks.flat_map(|chunk| chunk.iter()).skip(skipped % CHUNK)
+    }
+}
+
+/// The rows of each string. It catches up when it is used, so other runs pay nothing for it.
+#[derive(Default)]
+pub struct Rows(BTreeSet<(Key, usize)>);
+
+impl Rows {
+    /// No call may have been removed since it was last used.
+    pub fn of<F: Clone>(&mut self, key: Key, calls: &Calls<F>) -> impl Iterator<Item = usize> {
+        let new = self.0.len()..calls.count();
+        self.0.extend(new.map(|row| (Key::of(&calls.row(row).x), row)));
+        self.0.range((key, 0)..=(key, usize::MAX)).map(|&(_, row)| row)
     }
 }

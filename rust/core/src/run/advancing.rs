@@ -22,6 +22,7 @@ impl<O: Compiled + ?Sized> Run<O> {
         limits: &Limits<O::Fitness>,
         pace: Pace,
     ) -> Result<Progress, O::Error> {
+        self.close_corrections();
         if self.book_batch(pace.pause_on_improvement)? {
             return Ok(Progress::Paused);
         }

@@ -90,6 +90,7 @@ impl<O: Compiled + ?Sized> Run<O> {
         &mut self,
         values: Vec<(u64, O::Fitness, Details)>,
     ) -> Result<(), Refusal<O::Error>> {
+        self.close_corrections();
         self.check(values.iter().map(|(number, value, _)| (*number, value)))?;
         let first = self.evaluations() + 1;
         for (number, value, details) in values {
@@ -151,6 +152,9 @@ impl<O: Compiled + ?Sized> Run<O> {
         value: O::Fitness,
         details: Details,
     ) -> Result<(), O::Error> {
+        if !self.study.record.takes_calls() {
+            self.close_corrections();
+        }
         let Self { search, objective, study, .. } = self;
         if details.extras.is_some() {
             study.record.offer_calls(study.space.n);

@@ -1,7 +1,7 @@
 //! A run: the one owner of a search, its objective, and all that is known of its evaluations.
 //!
 //! `state` has the fields. Each file after it adds one job, and uses only those before it:
-//! `booking`, `editing`, `advancing`, `asking` and `saved`.
+//! `booking`, `editing`, `telling`, `advancing`, `asking` and `saved`.
 
 mod advancing;
 mod asking;
@@ -12,7 +12,8 @@ pub mod limits;
 pub mod outcome;
 mod saved;
 mod state;
+mod telling;
 pub mod trace;
 
-pub use self::editing::Correction;
 pub use self::state::{Asked, Run, Settings};
+pub use self::telling::Correction;

@@ -56,6 +56,8 @@ struct Saved<F, C> {
     declines_calls: bool,
     has_begun: bool,
     edits: u64,
+    #[serde(default)]
+    is_corrected: bool,
     asked: Option<Asked>,
     trace: Option<Trace>,
     stop_reason: Option<Stop>,
@@ -66,6 +68,7 @@ struct Saved<F, C> {
 impl<O: Compiled<Fitness: Serialize + DeserializeOwned> + ?Sized> Run<O> {
     /// Without the first `skipped` calls.
     pub fn save(&mut self, skipped: usize) -> Result<String, StateError> {
+        self.refresh();
         let handed_out = self.asked.is_some() && self.batch.is_empty();
         let flips = handed_out.then(|| self.candidate().2.to_vec());
         let Study { x, record, known, current, .. } = &self.study;
@@ -96,6 +99,7 @@ impl<O: Compiled<Fitness: Serialize + DeserializeOwned> + ?Sized> Run<O> {
             declines_calls: record.declines_calls,
             has_begun: self.has_begun,
             edits: self.edits,
+            is_corrected: self.is_corrected,
             asked: self.asked,
             trace: self.trace.clone(),
             stop_reason: self.stop,
@@ -166,6 +170,7 @@ impl<O: Compiled<Fitness: Serialize + DeserializeOwned> + ?Sized> Run<O> {
             may_extend_batch: saved.may_extend_batch,
             has_begun: saved.has_begun,
             edits: saved.edits,
+            is_corrected: saved.is_corrected,
             asked: saved.asked,
             trace: saved.trace,
             stop: saved.stop_reason,

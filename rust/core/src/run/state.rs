@@ -16,7 +16,7 @@ use crate::algorithms::search::{Proposal, Search};
 use crate::algorithms::study::Study;
 use crate::record::BestString;
 use crate::record::cache::Cache;
-use crate::record::calls::{Calls, Details, Keeping};
+use crate::record::calls::{Calls, Details, Keeping, Rows};
 use crate::sampling::bits;
 use crate::sampling::random::{Generator, respread};
 use crate::space::Space;
@@ -72,8 +72,14 @@ pub struct Run<O: Compiled + ?Sized> {
     pub(super) has_given_up: bool,
     /// Whether it has ever run, or been asked for a string.
     pub has_begun: bool,
-    /// How often the user has edited the record.
+    /// How often calls have been corrected or forgotten.
     pub edits: u64,
+    /// Whether a call has been corrected, and nothing but told calls has followed. The search is to
+    /// start from all of them.
+    pub(super) is_corrected: bool,
+    /// Whether the best call, the cache and the search are yet to be derived from those.
+    pub(super) is_stale: bool,
+    pub(super) rows: Rows,
     /// The string on which the function last failed, packed.
     pub failed_on: Option<Vec<u8>>,
     pub asked: Option<Asked>,
@@ -118,6 +124,9 @@ impl<O: Compiled + ?Sized> Run<O> {
             has_given_up: false,
             has_begun: false,
             edits: 0,
+            is_corrected: false,
+            is_stale: false,
+            rows: Rows::default(),
             failed_on: None,
             asked: None,
             trace: None,
@@ -137,8 +146,8 @@ impl<O: Compiled + ?Sized> Run<O> {
     }
 
     /// The cache's whole policy. The user may want one, or want no value to outlive its batch.
-    /// Otherwise a slow function has one if the algorithm or the space brings repeats. Either way a run has one from
-    /// its first batch or told string on, and never under noise.
+    /// Otherwise a slow function has one if the algorithm or the space brings repeats. Either way a
+    /// run has one from its first batch or told string on, and never under noise.
     pub fn set_cache(&mut self, wanted: Option<bool>) {
         self.study.known.forgets = wanted == Some(false);
         let repeats =
@@ -196,6 +205,7 @@ impl<O: Compiled + ?Sized> Run<O> {
         &mut self,
         interrupted: &mut dyn FnMut() -> bool,
     ) -> Result<Option<Nearest>, O::Error> {
+        self.close_corrections();
         if self.study.has_rule() && self.is_fresh() {
             let (Study { x, space, .. }, rule) =
                 (&self.study, UserRule::new(&*self.objective, None));
@@ -219,6 +229,34 @@ impl<O: Compiled + ?Sized> Run<O> {
         with_search!(&mut self.search, s => Search::<O::Fitness>::move_start(&mut **s, flips));
     }
 
+    /// Comes before the run is read. Corrections leave this for later, so that many cost no more
+    /// than one.
+    pub fn refresh(&mut self) {
+        if self.is_stale
+            && let Some(calls) = self.study.record.all_calls()
+        {
+            self.rebuild(calls.clone());
+        }
+    }
+
+    /// Comes before the search goes on, which then does not depend on when the run was read.
+    pub(super) fn close_corrections(&mut self) {
+        self.refresh();
+        self.is_corrected = false;
+    }
+
+    /// Derives the result, the cache and the search from these calls alone.
+    pub(super) fn rebuild(&mut self, calls: Calls<O::Fitness>) {
+        if !self.study.record.is_noisy {
+            let mut cache = calls.index();
+            self.study.known.skipped.keys().for_each(|&key| cache.remove(key));
+            self.study.adopt(cache);
+        }
+        self.study.record.rebook(calls, &self.study.x, |a, b| self.objective.order(a, b));
+        self.is_stale = false;
+        self.restart();
+    }
+
     /// Replaces the search by a new one that starts from the record. With an empty record, that is
     /// the very search that the run began with.
     pub(super) fn restart(&mut self) {
@@ -226,6 +264,9 @@ impl<O: Compiled + ?Sized> Run<O> {
         if self.evaluations() > 0 && (self.has_begun || self.x0.is_none()) {
             start = self.study.space.unpack(&self.study.record.packed_best(&self.study.x));
             generator = self.later_generator();
+        } else if let Some(request) = self.batch.front() {
+            // The rule allows this one, and `begin` will not look for another.
+            start = self.study.space.unpack(&request.proposal.x);
         }
         self.start_search(&self.settings.algorithm.clone(), &bits::pack(&start), generator);
     }
