@@ -7,6 +7,7 @@ import pytest
 
 import flexea
 from flexea import Candidates, Measurement, Optimizer, Ordered, Real, Space, Subset, When
+from flexea.problems._parts.matching import Lookup, _are_equal
 from support import each_algorithm
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -281,3 +282,11 @@ def test_every_algorithm_goes_on_from_a_table_and_through_a_checkpoint(algorithm
         assert x.tolist() == loaded.ask().tolist()
         optimizer.tell(x.sum())
         loaded.tell(x.sum())
+
+
+def test_the_hashed_search_for_an_equal_value_agrees_with_a_scan():
+    values = [1, 1.0, True, "1", np.str_("a"), np.int64(2), 2 + 0j, np.float32(0.5), None, (1,), -1]
+    lookup = Lookup(values, [])
+    for given in [*values, "a", 2.0, 0.5, -2, False, np.float64(1)]:
+        equal = [i for i, own in enumerate(values) if _are_equal(own, given)]
+        assert [i for i in lookup._maybe_equal(given) if i in equal] == equal

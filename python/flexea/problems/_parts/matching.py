@@ -22,6 +22,8 @@ _ROUNDING = 5e-9
 # Of the distance to the next level, so that fine levels are never mixed up.
 _SHARE_OF_GAP = 1e-3
 _NOISE_AT_ZERO = 1e-13
+# Equal values of these types have equal hashes.
+_HASHED = {str, int, float, bool, type(None), np.str_, np.int64, np.float64}
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,9 +45,14 @@ class Lookup:
         is_vague = len(alike) > 1 and text.startswith("<")
         yield from () if is_vague else alike
         yield from self._rounded(value)
-        yield from (i for i, own in enumerate(self.values) if _are_equal(own, value))
+        yield from (i for i in self._maybe_equal(value) if _are_equal(self.values[i], value))
         if is_vague and id(value) not in self._by_identity:
             raise UnclearError(f"several values look like {text}; pass the very object")
+
+    def _maybe_equal(self, value: Any) -> Iterable[int]:
+        if type(value) not in _HASHED:
+            return range(len(self.values))
+        return sorted([*self._by_hash.get(hash(value), ()), *self._by_hash.get(None, ())])
 
     def nearest(self, value: Any) -> list[int]:
         """The levels on either side of a number, the nearer first."""
@@ -115,6 +122,10 @@ class Lookup:
     @cached_property
     def _by_identity(self) -> dict[Hashable, list[int]]:
         return _indices(map(id, self.values))
+
+    @cached_property
+    def _by_hash(self) -> dict[Hashable, list[int]]:
+        return _indices(hash(own) if type(own) in _HASHED else None for own in self.values)
 
     @cached_property
     def _by_label(self) -> dict[Hashable, list[int]]:
