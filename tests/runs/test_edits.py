@@ -37,6 +37,21 @@ def test_a_later_value_replaces_the_earlier_and_the_search_follows(algorithm):
     assert optimizer.run(target=19, budget=10).fitness >= 19
 
 
+@each_algorithm
+def test_a_pickle_between_a_correction_and_more_calls_changes_nothing(algorithm):
+    rows, asked = np.random.default_rng(0).integers(2, size=(20, 30)), []
+    for is_pickled in False, True:
+        optimizer = Optimizer(30, algorithm, seed=1)
+        optimizer.tell(110, x=rows[0])
+        with pytest.warns(UserWarning, match="replaces"):
+            optimizer.tell(8, x=rows[0])
+        if is_pickled:
+            optimizer = pickle.loads(pickle.dumps(optimizer))
+        optimizer.tell(rows[1:].sum(axis=1), x=rows[1:])
+        asked.append(optimizer.ask(4).tolist())
+    assert asked[0] == asked[1]
+
+
 def test_the_same_value_again_is_no_new_call_but_brings_its_extras():
     optimizer = Optimizer(S)
     optimizer.tell(3, x={"a": 0})

@@ -80,6 +80,19 @@ def test_a_streak_that_reaches_a_limit_is_checked(limit):
     assert outage(Licensed(1 if "patience" in limit else 14), **limit)[1].fitness > 0
 
 
+@pytest.mark.parametrize("is_in_memory", [False, True])
+def test_a_run_that_is_resumed_too_early_stops_at_its_first_failure(is_in_memory, tmp_path):
+    function = Licensed(14)
+    problem = flexea.Problem(function, 30)
+    optimizer = flexea.Optimizer(problem, seed=1)
+    for calls in 14 + 10 + 1, 2 if is_in_memory else 3:
+        before = function.calls
+        optimizer = optimizer if is_in_memory else flexea.Optimizer(problem, seed=1)
+        with pytest.raises(ConnectionError):
+            optimizer.run(budget=99, on_error="worst", checkpoint=tmp_path / "run.ckpt")
+        assert (function.calls - before, optimizer.result.evaluations) == (calls, 14)
+
+
 def test_a_streak_is_counted_across_resumed_runs(tmp_path):
     function, path = Licensed(14), tmp_path / "run.ckpt"
     with pytest.warns(UserWarning, match="6 calls failed"):

@@ -103,7 +103,7 @@ class Batches:
 
     def start_calls(self, run: Run, ends: tuple[int, int, Any, Any], seconds: float) -> None:
         """Choosing their strings may take `seconds`."""
-        if self.check_for_outage(STREAK):
+        if self.check_for_outage(1 if run.may_be_down else STREAK):
             return
         pool = self._pool
         free = max(pool.size, 1) - len(self._under_way)
@@ -146,6 +146,7 @@ class Batches:
     def forget_void_failures(self, run: Run) -> None:
         """Once the outage is over or the bug is mended, those strings must not stay failures."""
         if self._failures and self._failures.are_void:
+            run.may_be_down = True
             run.engine.forget([], [x for x, _ in self._failures.streak])
 
     def call_once(self, x: bytes, deadline: float) -> Any:
@@ -175,6 +176,7 @@ class Batches:
                     raise ended.error
                 _core.normalise(ended.value[0][0], "the fitness")
                 self._failures.end_streak(task.started_at)
+                run.may_be_down = False
             except BaseException as error:
                 self._end_with(self._failures.outage(error))
         elif ended.error is None:
@@ -195,7 +197,7 @@ class Batches:
         """Keeps all values that can be kept."""
         try:
             self._book(run, requests, replies)
-            self._worked = requests[-1][1]
+            self._worked, run.may_be_down = requests[-1][1], False
             if self._failures:
                 self._failures.end_streak(since)
         except (TypeError, ValueError) as refusal:

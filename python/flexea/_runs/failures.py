@@ -59,8 +59,8 @@ class Failures:
         self.are_void = True
         add_note(
             error,
-            f"After {len(self.streak)} failures in a row, a setting that had worked failed too, "
-            "which points to an outage. Those failures are forgotten; run again once it is over.",
+            "A setting that had worked failed too, which points to an outage. The failures in a "
+            f"row before it ({len(self.streak)}) are forgotten; run again once it is over.",
         )
         return error
 

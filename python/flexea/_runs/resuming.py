@@ -119,6 +119,7 @@ def refuse_other_function(
         change = change or change_since(stored, run.problem, call)
     except BaseException as error:
         if may_fail and isinstance(error, Exception):
+            run.may_be_down = True
             return
         attach(error, stored)
         raise

@@ -44,6 +44,8 @@ class Run:
     is_algorithm_default: bool = False
     # Unpickling only reads, so the function is checked when the run goes on.
     is_unverified: bool = False
+    # Whether a setting that had worked has just failed.
+    may_be_down: bool = False
     # The `stamp` of the file that it was last read from or saved to.
     stamp: object = None
 
