@@ -194,12 +194,24 @@ def gomea(meter: Meter, seed: int) -> None:
 
 
 def annealing(meter: Meter, seed: int) -> None:
-    """Simulated annealing by sweeps of single flips, which cools over the meter's budget.
+    """One cooling over the meter's budget."""
+    _anneal(meter, np.random.default_rng(seed), meter.budget // meter.n)
+
+
+def restarted_annealing(sweeps: int, meter: Meter, seed: int) -> None:
+    """For a race, which has no budget to cool over."""
+    generator = np.random.default_rng(seed)
+    while meter.running:
+        _anneal(meter, generator, sweeps)
+
+
+def _anneal(meter: Meter, generator: np.random.Generator, sweeps: int) -> None:
+    """Simulated annealing by sweeps of single flips.
 
     The first two and the last two sweeps only climb. The second one's losses set the temperature.
     This was the best of six schedules in a short trial.
     """
-    generator, n = np.random.default_rng(seed), meter.n
+    n = meter.n
     x = generator.random(n) < 0.5
     current, order = meter.evaluate(x), generator.permutation(n).tolist()
 
@@ -218,6 +230,6 @@ def annealing(meter: Meter, seed: int) -> None:
 
     sweep(0)
     hottest = float(np.quantile(sweep(0) or [1], 0.25))
-    for temperature in [*np.geomspace(hottest, hottest / 10, meter.budget // n - 4), 0, 0]:
+    for temperature in [*np.geomspace(hottest, hottest / 10, sweeps - 4), 0, 0]:
         if meter.running:
             sweep(temperature)

@@ -22,6 +22,8 @@ GAP = 50
 CAP_SECONDS = 1.0
 ITERATED = partial(peers.flexea_callback, flexea.IteratedFlexEA())
 PUBLISHED = partial(peers.flexea_callback, flexea.FlexEA())
+# The annealer is given the best of these lengths of a cooling, for each problem in hindsight.
+SWEEPS = (10, 30, 100, 300)
 
 
 def _libraries() -> dict[str, Run]:
@@ -65,23 +67,35 @@ def _lead_text(ours: float, best_peer: float) -> str:
     return f"< {figure(best_peer / CAP_SECONDS)}" if math.isfinite(best_peer) else "unknown"
 
 
+def _standing(times: Mapping[str, tuple[float, float]]) -> tuple[float, str]:
+    """From our time and a rival's on each problem: our median lead, and where we have none."""
+    behind = [f"{name} ({_lead_text(*pair)})" for name, pair in times.items() if _lead(*pair) <= 1]
+    return statistics.median(_lead(*pair) for pair in times.values()), ", ".join(behind) or "none"
+
+
 def time_to_quality() -> str:
-    contestants: dict[str, Run] = {"IteratedFlexEA()": ITERATED, **_libraries()}
+    libraries = _libraries()
+    annealers = {f"{each} sweeps": partial(peers.restarted_annealing, each) for each in SWEEPS}
+    contestants: dict[str, Run] = {"IteratedFlexEA()": ITERATED, **libraries, **annealers}
     rows, medians = [], []
     for group, instances in arena.GROUPS.items():
-        leads, behind = [], []
+        with_libraries, with_annealer = {}, {}
         for instance in instances:
             instance.of_booleans(np.ones(instance.n, bool))  # Compiles.
             times = _race(contestants, instance.of_booleans, instance.n, instance.value_at(GAP), 5)
-            ours, best_peer = times[0], min(times[1:])
-            leads.append(_lead(ours, best_peer))
-            rows.append([instance.name, *map(_milliseconds, times), _lead_text(ours, best_peer)])
-            if leads[-1] <= 1:
-                behind.append(f"{instance.name} ({_lead_text(ours, best_peer)})")
-        medians.append([group, statistics.median(leads), ", ".join(behind) or "none"])
-    details([f"ms to a gap of {GAP}", *contestants, "times sooner"], rows)
-    sooner = f"times sooner than the best of {', '.join(list(contestants)[1:])}"
-    return table(["problems", sooner, "not first on"], medians)
+            ours, *of_libraries = times[: -len(annealers)]
+            annealer = min(times[-len(annealers) :])
+            with_libraries[instance.name] = ours, min(of_libraries)
+            with_annealer[instance.name] = ours, annealer
+            taken = map(_milliseconds, [ours, *of_libraries, annealer])
+            leads = _lead_text(ours, min(of_libraries)), _lead_text(ours, annealer)
+            rows.append([instance.name, *taken, *leads])
+        medians.append([group, *_standing(with_libraries), *_standing(with_annealer)])
+    names = ["IteratedFlexEA()", *libraries, "annealing"]
+    details([f"ms to a gap of {GAP}", *names, "times sooner", "than annealing"], rows)
+    sooner = f"times sooner than the best of {', '.join(libraries)}"
+    annealing = f"than annealing, at its best of {', '.join(map(str, SWEEPS))} sweeps"
+    return table(["problems", sooner, "not first on", annealing, "behind it on"], medians)
 
 
 def leading_ones(x: Array) -> int:
