@@ -4,6 +4,7 @@ SECTIONS = [
     "ratios.jump",
     "ratios.iterated",
     "ratios.calls",
+    "starts.imports",
     "ratios.instances",
     "ratios.experiments",
     "ratios.simulation",

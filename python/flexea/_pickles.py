@@ -1,8 +1,9 @@
-"""The names that pickles go by: public ones in new pickles, and private ones in old pickles."""
+"""The private names that old pickles go by."""
 
 import importlib
 import sys
 import types
+from functools import partial
 from typing import Any
 
 # The private modules that released pickles name, and where their contents are now.
@@ -29,15 +30,13 @@ def _rebuild(kind: type[Any], arguments: dict[str, Any]) -> Any:
 
 def keep_old_names() -> None:
     for old, homes in _MOVED.items():
-        contents: dict[str, Any] = {}
-        for home in homes:
-            contents |= vars(importlib.import_module(f"flexea.{home}"))
         module = sys.modules[f"flexea.{old}"] = types.ModuleType(f"flexea.{old}")
-        vars(module).update(contents | vars(module))
+        vars(module)["__getattr__"] = partial(_find, homes)
 
 
-def use_public_names(*modules: str) -> None:
-    for module in map(sys.modules.__getitem__, modules):
-        for name in module.__all__:
-            if callable(item := getattr(module, name)):
-                item.__module__ = module.__name__
+def _find(homes: list[str], name: str) -> object:
+    # Tools that go through all modules ask each for its `__file__` and the like.
+    for home in [] if name.startswith("__") else homes:
+        if hasattr(module := importlib.import_module(f"flexea.{home}"), name):
+            return getattr(module, name)
+    raise AttributeError(name)

@@ -6,9 +6,11 @@ from typing import ClassVar, Literal
 from .. import _core
 from .._base import checks
 from .._base.maths import ln
+from .._base.names import public
 from .._base.settings import Settings
 
 
+@public("flexea")
 class Algorithm(Settings, ABC):
     """Immutable settings that fit any number of runs. For annotations, not for subclassing."""
 

@@ -12,11 +12,13 @@ from numpy.typing import ArrayLike, NDArray
 from .. import _core
 from .._base import checks
 from .._base.maths import ln
+from .._base.names import public
 from .base import Algorithm, check_beta, check_r, ln_r
 
 _Vector = NDArray[np.float64]
 
 
+@public("flexea")
 @dataclass(frozen=True, eq=False, repr=False)
 class FlexEA(Algorithm):
     """The flex-EA of Krejca and Witt (arXiv:2404.04015v1, Algorithm 1).
@@ -73,6 +75,7 @@ class FlexEA(Algorithm):
         return super()._describe()
 
 
+@public("flexea")
 def frequencies(lower_bounds: ArrayLike, archive: Iterable[int]) -> NDArray[np.float64]:
     """Algorithm 2: each rate's probability when the rates in `archive` are active.
 

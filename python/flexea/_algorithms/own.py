@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from .. import _core
+from .._base.names import public
 from .base import Algorithm
 
 _MOST_GUIDED_BITS = 20_000
@@ -17,6 +18,7 @@ class OwnAlgorithm(Algorithm):
         return _core.Algorithm.named(self._name)
 
 
+@public("flexea")
 @dataclass(frozen=True, eq=False, repr=False)
 class IteratedFlexEA(OwnAlgorithm):
     """Finds good strings in few evaluations, and leaves local optima. It has no settings.
@@ -28,6 +30,7 @@ class IteratedFlexEA(OwnAlgorithm):
     _name = "iterated"
 
 
+@public("flexea")
 @dataclass(frozen=True, eq=False, repr=False)
 class GuidedFlexEA(OwnAlgorithm):
     """For costly or noisy functions: a model of the values so far chooses each string.
@@ -46,6 +49,7 @@ class GuidedFlexEA(OwnAlgorithm):
             )
 
 
+@public("flexea")
 @dataclass(frozen=True, eq=False, repr=False)
 class AutoFlexEA(OwnAlgorithm):
     """Suits any budget: `GuidedFlexEA` first, and `IteratedFlexEA` once the calls have proved many.

@@ -5,9 +5,11 @@ from dataclasses import dataclass
 
 from .. import _core
 from .._base import checks
+from .._base.names import public
 from .base import Algorithm, check_beta, check_r, ln_r
 
 
+@public("flexea")
 @dataclass(frozen=True, eq=False, repr=False)
 class RLS(Algorithm):
     """Randomised local search: flips r bits, with r uniform among `rates`."""
@@ -26,6 +28,7 @@ class RLS(Algorithm):
         return _core.Algorithm.rls(self.rates)
 
 
+@public("flexea")
 @dataclass(frozen=True, eq=False, repr=False)
 class OnePlusOneEA(Algorithm):
     """The (1+1) EA: flips each bit with `probability`, by default 1/n."""
@@ -43,6 +46,7 @@ class OnePlusOneEA(Algorithm):
         return _core.Algorithm.one_plus_one(n, self.probability or 1 / n)
 
 
+@public("flexea")
 @dataclass(frozen=True, eq=False, repr=False)
 class FastEA(Algorithm):
     """The Fast (1+1) EA: flips each bit with probability a/n, a following a power law."""
@@ -56,6 +60,7 @@ class FastEA(Algorithm):
         return _core.Algorithm.fast(n, self.beta)
 
 
+@public("flexea")
 @dataclass(frozen=True, eq=False, repr=False)
 class SDRLS(Algorithm):
     """RLS with stagnation detection: SD-RLS^r, or SD-RLS^m with `memory`.
@@ -73,6 +78,7 @@ class SDRLS(Algorithm):
         return _core.Algorithm.sd_rls(n, ln_r(self.R, n), self.memory)
 
 
+@public("flexea")
 @dataclass(frozen=True, eq=False, repr=False)
 class SDFEA(Algorithm):
     """Stagnation detection that leaves its radius with probability `gamma`, by a power law."""

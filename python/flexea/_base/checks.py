@@ -4,8 +4,8 @@ import importlib
 import itertools
 import math
 import numbers
+import os
 import reprlib
-import secrets
 from collections.abc import Iterable, Mapping, Sequence, Set, Sized
 from decimal import Decimal
 from types import ModuleType
@@ -17,7 +17,7 @@ from numpy.typing import ArrayLike, DTypeLike, NDArray
 MAX_BITS = 20_000_000
 SEED_RANGE = 1 << 53  # A drawn seed survives tools that hold every number as a float.
 
-Seed: TypeAlias = int | np.integer[Any] | np.random.SeedSequence | np.random.Generator | None
+Seed: TypeAlias = "int | np.integer[Any] | np.random.SeedSequence | np.random.Generator | None"
 _T = TypeVar("_T")
 
 
@@ -121,7 +121,9 @@ def values(given: Any, count: int) -> list[Any]:
 def seed(value: Seed) -> int:
     """The int that reproduces a run."""
     if value is None:
-        return secrets.randbelow(10**15)  # A spreadsheet keeps 15 digits.
+        return int.from_bytes(os.urandom(16), "big") % 10**15  # A spreadsheet keeps 15 digits.
+    if isinstance(value, int):  # NumPy imports its `random` only once that is named.
+        return integer("seed", value, 0)
     if isinstance(value, np.random.Generator):
         return int(value.integers(SEED_RANGE))
     if isinstance(value, np.random.SeedSequence):

@@ -4,7 +4,10 @@ import json
 import os
 from typing import Any
 
+from .names import public
 
+
+@public("flexea")
 class Measurement:
     """What a function may return, or `Optimizer.tell` take, in place of a bare value.
 

@@ -5,7 +5,8 @@ import contextlib
 from pathlib import Path
 
 from .._base import checks
-from .._experiment import Results, experiment
+from .._experiment.experiment import experiment
+from .._experiment.results import Results
 from . import catalogue, common
 
 SUMMARY = "Compare algorithms over many runs."

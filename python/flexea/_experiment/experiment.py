@@ -13,6 +13,7 @@ from .._algorithms import Algorithm, algorithm_or_default
 from .._algorithms.own import own_algorithms
 from .._base import checks
 from .._base.errors import add_note
+from .._base.names import public
 from .._base.progress import Progress
 from .._runs.limits import Limits
 from .._runs.options import LimitOptions, completed, shows
@@ -34,6 +35,7 @@ if TYPE_CHECKING:
     from typing_extensions import Unpack
 
 
+@public("flexea")
 @shows(LimitOptions)
 def experiment(
     problems: BaseProblem | Iterable[BaseProblem],

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, overload
 import numpy as np
 
 from .._base import checks
+from .._base.names import public
 from .._base.tables import write_csv
 from .._runs.result import Result
 from . import ioh_export
@@ -34,6 +35,7 @@ _COLUMNS = [
 ]
 
 
+@public("flexea")
 class Results(Sequence[Result]):
     """A sequence of `Result`, ordered by problem, algorithm and run.
 

@@ -5,9 +5,11 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
+from .._base.names import public
 from .._runs.result import Result, StopReason
 
 
+@public("flexea")
 class Row(NamedTuple):
     """The runs of one algorithm on one problem. Runtimes are in evaluations.
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from .._base.checks import brief
+from .._base.names import public
 from .._base.tables import write_csv
 from .._runs.result import Result
 from .statistics import Row, by_cell, summarise
@@ -26,6 +27,7 @@ _HEADINGS = [
 _TEXT_COLUMNS = (0, 2)
 
 
+@public("flexea")
 class Summary(tuple[Row, ...]):
     """Named tuples, one per problem and algorithm, that print as a table."""
 

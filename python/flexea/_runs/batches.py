@@ -5,10 +5,9 @@ from collections import deque
 from dataclasses import dataclass
 from typing import Any
 
-from .. import _core
+from .. import _core, _workers
 from .._base import checks
 from .._base.measurement import Measurement
-from .._workers import Ended, Pool, Workers, open_workers
 from ..problems._base import BaseProblem
 from ..problems._compiled import is_thread_safe
 from ..problems._function import Problem
@@ -51,7 +50,7 @@ class Batches:
     def __init__(
         self,
         problem: BaseProblem,
-        workers: int | Workers | None = 1,
+        workers: int | _workers.Workers | None = 1,
         executor: Any = None,
         size: Any = None,
         failures: Failures | None = None,
@@ -62,7 +61,7 @@ class Batches:
         if isinstance(problem, Problem) and problem.violation is not None:
             problem = problem._without_rule
         self._problem, self._failures = problem, failures
-        self._opened: Pool | None = None
+        self._opened: _workers.Pool | None = None
         self._where = None if executor is not None and workers == 1 else workers, executor
         self._size = 1
         if self.wanted:
@@ -79,12 +78,12 @@ class Batches:
         self.error: BaseException | None = None
 
     @property
-    def _pool(self) -> Pool:
+    def _pool(self) -> "_workers.Pool":
         if self._opened is None:
             # Batches use the full function, whatever its delta is.
             problem = self._problem
             in_python = isinstance(problem, Problem) and not is_thread_safe(problem.fitness)
-            self._opened = open_workers(*self._where, in_threads=not in_python)
+            self._opened = _workers.open_workers(*self._where, in_threads=not in_python)
         return self._opened
 
     @property
@@ -165,7 +164,7 @@ class Batches:
         if self._opened is not None:
             self._opened.close()
 
-    def _settle(self, run: Run, ended: Ended) -> None:
+    def _settle(self, run: Run, ended: "_workers.Ended") -> None:
         task: _Task = ended.ticket
         self.slowest = max(self.slowest, time.perf_counter() - task.started_at)
         if ended.is_fatal or isinstance(ended.error, KeyboardInterrupt):

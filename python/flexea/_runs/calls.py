@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from .. import _core
 from .._base import checks
 from .._base.measurement import read_extras
+from .._base.names import public
 from .._base.tables import write_csv
 from .._files.cells import written
 from ..problems._base import BaseProblem, worst_value
@@ -54,6 +55,7 @@ class _Columns(NamedTuple):
     extras: list[str | None]
 
 
+@public("flexea")
 class Calls:
     """Calls of the function, a row for each. Every column is a read-only array."""
 

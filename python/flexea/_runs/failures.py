@@ -1,8 +1,6 @@
 """What becomes of a call that fails: an error that names its string, or the worst value."""
 
-import subprocess
 import time
-import traceback
 from collections.abc import Sequence
 
 from .._base import checks
@@ -88,6 +86,9 @@ def advise(error: BaseException) -> None:
 
 
 def _cause(error: BaseException) -> str:
+    import subprocess
+    import traceback
+
     summary = traceback.TracebackException(type(error), error, None)
     text = f"{type(error).__name__}: {summary}".removesuffix(": ")[:_LONGEST_CAUSE]
     if isinstance(error, subprocess.CalledProcessError | subprocess.TimeoutExpired):

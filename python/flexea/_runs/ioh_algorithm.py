@@ -5,10 +5,12 @@ from typing import Any
 
 from .._algorithms import Algorithm, algorithm_or_default
 from .._base import checks, encoding
+from .._base.names import public
 from .result import Result
 from .solve import solve
 
 
+@public("flexea")
 class IOHAlgorithm:
     """Solves each ioh problem that it is called with, with a fresh seed every time.
 

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from .._algorithms import Algorithm, algorithm_or_default
 from .._base import checks
 from .._base.errors import warn
+from .._base.names import public
 from ..problems._base import Direction, ToldProblem
 from . import arguments, resuming, saving
 from .batches import check_size
@@ -45,6 +46,7 @@ else:
             return load if instance is None else warn_and_load
 
 
+@public("flexea")
 class Optimizer:
     """One run, which survives errors, Ctrl-C and, through `save`, a reboot."""
 

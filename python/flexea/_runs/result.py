@@ -14,6 +14,7 @@ from .. import _core
 from .._algorithms import Algorithm
 from .._algorithms.own import own_algorithms
 from .._base import checks, encoding
+from .._base.names import public
 from ..problems._base import BaseProblem, Direction
 from ..problems._origins import remember
 from ..problems._space import Space, outline_of
@@ -30,6 +31,7 @@ NONE_FOUND = (
 )
 
 
+@public("flexea")
 class StopReason(str, enum.Enum):
     """Why a run ended. Each member equals its name in lower case."""
 
@@ -47,6 +49,7 @@ class StopReason(str, enum.Enum):
         return self.value
 
 
+@public("flexea")
 class Improvement(NamedTuple):
     """A row of the history. The first row is the initial string's, with rate 0."""
 
@@ -59,6 +62,7 @@ History = tuple[Improvement, ...]
 Trace = tuple[tuple[int, tuple[int, ...]], ...]
 
 
+@public("flexea")
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Result:
     """The outcome of a run. Results are equal if they differ in nothing but `seconds` and `calls`.

@@ -78,6 +78,8 @@ class Run:
             raise _misfit(stored.problem, problem._identity, source)
         try:
             if problem is None and stored.recipe is not None:
+                from ..problems import _synthetic  # noqa: F401, as that registers them.
+
                 problem = Settings._from_recipe(stored.recipe)
                 if not isinstance(problem, BaseProblem) or not _fits(stored.problem, problem):
                     raise ValueError("its problem contradicts itself")

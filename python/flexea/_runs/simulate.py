@@ -7,6 +7,7 @@ from .. import _core
 from .._algorithms import Algorithm, algorithm_or_default
 from .._algorithms.own import own_algorithms
 from .._base import checks
+from .._base.names import public
 from ..problems._synthetic import UnitationProblem
 from .options import SimulateOptions, completed, shows
 from .outcomes import NativeResults
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     from typing_extensions import Unpack
 
 
+@public("flexea")
 @shows(SimulateOptions)
 def simulate(
     problem: UnitationProblem,

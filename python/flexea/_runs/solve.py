@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 from .._algorithms import Algorithm
+from .._base.names import public
 from ..problems._base import Direction
 from ..problems._compiled import CompiledFunction
 from ..problems._function import Problem
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
 _Fitness = Callable[[Any], Any] | CompiledFunction
 
 
+@public("flexea")
 @shows(SolveOptions)
 def solve(
     problem: Any, algorithm: Algorithm | None = None, **options: "Unpack[SolveOptions]"
@@ -50,6 +52,7 @@ def solve(
     return optimizer.run(**part(RunOptions, options))
 
 
+@public("flexea")
 @shows(FunctionOptions, keep_options=True)
 def maximize(
     fitness: _Fitness,
@@ -69,6 +72,7 @@ def maximize(
     return _solve(fitness, n, "max", algorithm, completed(FunctionOptions, options, "maximize"))
 
 
+@public("flexea")
 @shows(FunctionOptions, keep_options=True)
 def minimize(
     fitness: _Fitness,

@@ -1,14 +1,19 @@
 """The public handle on processes that serve run after run."""
 
 import weakref
-from typing import Any
+from functools import partial
+from typing import TYPE_CHECKING, Any
 
 from .._base import checks
-from .process import Process, end_all
+
+if TYPE_CHECKING:
+    from .process import Process
+from .._base.names import public
 
 MAX_WORKERS = 4096
 
 
+@public("flexea")
 class Workers:
     """Processes that serve run after run, given as `workers=`.
 
@@ -25,11 +30,14 @@ class Workers:
     def __init__(
         self, count: int | None = None, *, timeout: float | None = None, asynchronous: bool = False
     ) -> None:
+        from .process import end_all
+
         self._count = None if count is None else checks.integer("count", count, 1, MAX_WORKERS)
         self._timeout = None if timeout is None else checks.real("timeout", timeout, above=0)
         self._asynchronous = checks.flag("asynchronous", asynchronous)
         self._idle: list[Process] = []
-        weakref.finalize(self, end_all, self._idle)
+        self._end = partial(end_all, self._idle)
+        weakref.finalize(self, self._end)
 
     @property
     def count(self) -> int | None:
@@ -47,7 +55,7 @@ class Workers:
         return self
 
     def __exit__(self, *_: object) -> None:
-        end_all(self._idle)
+        self._end()
 
     def __repr__(self) -> str:
         return f"Workers({self.count}, timeout={self.timeout}, asynchronous={self.asynchronous})"

@@ -10,6 +10,7 @@ from optuna.study import Study, StudyDirection
 from optuna.trial import FrozenTrial
 
 from .._base import checks
+from .._base.names import public
 from ._parameters import Distribution, decode, nearest, random_code
 from ._reader import Reader
 
@@ -17,6 +18,7 @@ from ._reader import Reader
 _MOST_STUDIES = 16
 
 
+@public("flexea.optuna")
 class FlexSampler(BaseSampler):  # type: ignore[misc]
     """An Optuna sampler that searches with `AutoFlexEA`, for studies with one objective.
 

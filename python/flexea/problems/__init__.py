@@ -3,19 +3,24 @@
 Each has `.n`, `.direction`, `.optimum` and `.name`, and is callable on a string.
 """
 
-from ._max_cut import Cut, MaxCut
-from ._max_sat import Assignment, MaxSAT
-from ._mst import MST, Subgraph
-from ._synthetic import (
-    Hurdle,
-    Jump,
-    LeadingOnes,
-    OffsetJump,
-    OneMax,
-    TrimmedOneMax,
-    TwoRates,
-    Unitation,
-)
+from typing import TYPE_CHECKING as _TYPE_CHECKING
+
+from .._base.names import load_on_use as _load_on_use
+
+if _TYPE_CHECKING:
+    from ._max_cut import Cut, MaxCut
+    from ._max_sat import Assignment, MaxSAT
+    from ._mst import MST, Subgraph
+    from ._synthetic import (
+        Hurdle,
+        Jump,
+        LeadingOnes,
+        OffsetJump,
+        OneMax,
+        TrimmedOneMax,
+        TwoRates,
+        Unitation,
+    )
 
 __all__ = [
     "MST",
@@ -33,3 +38,22 @@ __all__ = [
     "TwoRates",
     "Unitation",
 ]
+
+_load_on_use(
+    __name__,
+    {
+        "._max_cut": ["Cut", "MaxCut"],
+        "._max_sat": ["Assignment", "MaxSAT"],
+        "._mst": ["MST", "Subgraph"],
+        "._synthetic": [
+            "Hurdle",
+            "Jump",
+            "LeadingOnes",
+            "OffsetJump",
+            "OneMax",
+            "TrimmedOneMax",
+            "TwoRates",
+            "Unitation",
+        ],
+    },
+)

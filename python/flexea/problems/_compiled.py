@@ -15,6 +15,7 @@ import numpy as np
 
 from .. import _core
 from .._base import checks
+from .._base.names import public
 
 # A Numba cfunc, a ctypes function pointer or a scipy.LowLevelCallable.
 CompiledFunction: TypeAlias = Any
@@ -97,6 +98,7 @@ class NumbaFunction:
         return numba.cfunc(signature)(fitness if self._role == "fitness" else delta)
 
 
+@public("flexea")
 def compiled(function: Callable[..., Any]) -> Callable[..., Any]:
     """Lets Rust call an `@njit` function of an int8 array directly, without the GIL.
 
@@ -105,6 +107,7 @@ def compiled(function: Callable[..., Any]) -> Callable[..., Any]:
     return NumbaFunction(function, "fitness")
 
 
+@public("flexea")
 def compiled_delta(function: Callable[..., Any]) -> Callable[..., Any]:
     """Like `compiled`, for a delta: a function of the int8 string and the int32 positions."""
     return NumbaFunction(function, "delta")

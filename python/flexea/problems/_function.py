@@ -11,12 +11,14 @@ from numpy.typing import DTypeLike, NDArray
 from .. import _core
 from .._base import checks
 from .._base.measurement import Measurement
+from .._base.names import public
 from . import _compiled
 from ._base import BaseProblem, Direction, Identity, size_and_space
 from ._rule import Rule, amount, check_violation
 from ._space import Space, outline_of
 
 
+@public("flexea")
 @dataclass(frozen=True, eq=False, repr=False)
 class Problem(BaseProblem):
     """A user's function as a problem.

@@ -7,9 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _core
+from .._base.names import public
 from ._graph_problem import GraphProblem
 
 
+@public("flexea.problems")
 class Cut(NamedTuple):
     """The vertices whose bit is 0 and those whose bit is 1, by the graph's own labels."""
 
@@ -17,6 +19,7 @@ class Cut(NamedTuple):
     weight: int | float
 
 
+@public("flexea.problems")
 class MaxCut(GraphProblem):
     """One bit per vertex; maximises the weight of the edges between the two sides."""
 

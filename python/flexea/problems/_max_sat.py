@@ -11,12 +11,14 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import _core
 from .._base import checks
+from .._base.names import public
 from .._files.formulas import read_formula
 from .._files.text import naming_the_file, read
 from .._files.weights import MAX_TOTAL, Numbers, Weights, from_bytes, holds_integers, to_bytes
 from ._builtin import BuiltinProblem
 
 
+@public("flexea.problems")
 class Assignment(NamedTuple):
     """Variable v appears in `literals` as v if true and as -v if false."""
 
@@ -26,6 +28,7 @@ class Assignment(NamedTuple):
     meets_hard_clauses: bool
 
 
+@public("flexea.problems")
 class MaxSAT(BuiltinProblem):
     """Minimises the weight of the falsified clauses. Bit i is variable i + 1.
 

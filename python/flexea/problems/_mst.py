@@ -10,9 +10,11 @@ from numpy.typing import ArrayLike
 
 from .. import _core
 from .._base import checks
+from .._base.names import public
 from ._graph_problem import GraphProblem
 
 
+@public("flexea.problems")
 class Subgraph(NamedTuple):
     """The chosen edges as (u, v, weight), by the graph's own labels."""
 
@@ -22,6 +24,7 @@ class Subgraph(NamedTuple):
     is_spanning_tree: bool
 
 
+@public("flexea.problems")
 class MST(GraphProblem):
     """Minimum spanning tree, with one bit per edge and the paper's fitness, minimised.
 

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import _core
 from .._base import checks, encoding
+from .._base.names import public
 from . import _origins
 from ._outline import Outline
 from ._parts import Part, make_part, part_from_outline, part_from_state
@@ -19,6 +20,7 @@ from ._parts.when import count_settings, needs_of, unwrap, with_conditions
 _ALWAYS_ZERO = {"subset": {"items": 1, "least": 0, "most": 0}}
 
 
+@public("flexea")
 class Space:
     """What may be chosen. It stands in place of n, and the function then gets the chosen values.
 

@@ -8,6 +8,7 @@ from typing import Any
 
 from .. import _core
 from .._base import checks, encoding
+from .._base.names import public
 from .._base.settings import Settings
 from ._builtin import BuiltinProblem
 
@@ -30,6 +31,7 @@ class UnitationProblem(SyntheticProblem):
     """A problem that depends only on the number of ones, and so can be simulated."""
 
 
+@public("flexea.problems")
 @dataclass(frozen=True, eq=False, repr=False)
 class OneMax(UnitationProblem):
     """The number of ones."""
@@ -40,6 +42,7 @@ class OneMax(UnitationProblem):
         return _core.Instance.unitation(self.n, "trimmed_one_max", [0])
 
 
+@public("flexea.problems")
 @dataclass(frozen=True, eq=False, repr=False)
 class LeadingOnes(SyntheticProblem):
     """The length of the all-ones prefix."""
@@ -50,6 +53,7 @@ class LeadingOnes(SyntheticProblem):
         return _core.Instance.leading_ones(self.n)
 
 
+@public("flexea.problems")
 @dataclass(frozen=True, eq=False, repr=False)
 class TrimmedOneMax(UnitationProblem):
     """k + a if a <= n - k, else n - a."""
@@ -65,6 +69,7 @@ class TrimmedOneMax(UnitationProblem):
         return _core.Instance.unitation(self.n, "trimmed_one_max", [self.k])
 
 
+@public("flexea.problems")
 @dataclass(frozen=True, eq=False, repr=False)
 class Jump(UnitationProblem):
     """k + a if a <= n - k or a = n, else n - a: the last k bits must flip at once."""
@@ -80,6 +85,7 @@ class Jump(UnitationProblem):
         return _core.Instance.unitation(self.n, "jump", [self.k])
 
 
+@public("flexea.problems")
 @dataclass(frozen=True, eq=False, repr=False)
 class OffsetJump(UnitationProblem):
     """k + a if a <= start or a >= start + k, else start + k - a.
@@ -106,6 +112,7 @@ class OffsetJump(UnitationProblem):
         return _core.Instance.unitation(self.n, "offset_jump", [self.k, self.start])
 
 
+@public("flexea.problems")
 @dataclass(frozen=True, eq=False, repr=False)
 class Hurdle(UnitationProblem):
     """-ceil(z/w) - (z mod w)/w, with z the number of zeros."""
@@ -126,6 +133,7 @@ class Hurdle(UnitationProblem):
         return -whole - rest / self.w
 
 
+@public("flexea.problems")
 @dataclass(frozen=True, eq=False, repr=False)
 class TwoRates(UnitationProblem):
     """a if a < start, a >= end, or a = start + i * gap for i = 0, 2, 3, 5, 6, ...; else -1.
@@ -158,6 +166,7 @@ class TwoRates(UnitationProblem):
         return _core.Instance.unitation(self.n, "two_rates", [self.gap, self.start, self.end])
 
 
+@public("flexea.problems")
 @dataclass(frozen=True, eq=False, repr=False)
 class Unitation(UnitationProblem):
     """values[a], for n + 1 numbers of any kind."""

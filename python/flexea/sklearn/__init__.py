@@ -1,6 +1,5 @@
 """Feature selection for scikit-learn."""
 
-from .. import _pickles
 from .._base.checks import optional_module as _optional_module
 
 _optional_module("sklearn", "sklearn")
@@ -8,5 +7,3 @@ _optional_module("sklearn", "sklearn")
 from ._selector import FeatureSelector  # noqa: E402
 
 __all__ = ["FeatureSelector"]
-
-_pickles.use_public_names(__name__)

@@ -19,6 +19,7 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from .._base import checks
 from .._base.errors import warn
+from .._base.names import public
 from .._base.progress import Progress
 from ._digest import digest
 from ._features import Features
@@ -32,6 +33,7 @@ from ._validation import Validation, jobs, score_weights
 _AUTOMATIC_BUDGETS = 15, 500
 
 
+@public("flexea.sklearn")
 class FeatureSelector(SelectorMixin, MetaEstimatorMixin, BaseEstimator):  # type: ignore[misc]
     """Chooses the features with the best cross-validated score, in few fits.
 

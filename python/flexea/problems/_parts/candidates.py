@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from ..._base import checks
+from ..._base.names import public
 from ..._files.cells import Column, UnclearError
 from ..._files.sheet import Sheet
 from .._labels import label
@@ -28,6 +29,7 @@ MAX_CELLS = 5_000_000
 _DESCRIBED = "<>"
 
 
+@public("flexea")
 @dataclass(frozen=True, eq=False, repr=False)
 class Candidates:
     """A part of a `Space` whose value is one row of a table, as a dict.

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
+from ..._base.names import public
 from .._outline import PartOutline
 from .base import Setting, described, listed_values, reusable, without_repeats
 from .choice import ChoicePart
@@ -11,6 +12,7 @@ from .choice import ChoicePart
 MAX_LEVELS = 2**63 - 1
 
 
+@public("flexea")
 @dataclass(frozen=True)
 class Ordered:
     """A part of a `Space` whose values are levels: those near each other in the list are alike."""

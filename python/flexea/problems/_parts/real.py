@@ -9,6 +9,7 @@ from decimal import Decimal
 from typing import Any
 
 from ..._base import checks
+from ..._base.names import public
 from ..._base.tables import without_guards
 from ..._files.cells import Column, is_blank
 from .._outline import PartOutline
@@ -18,6 +19,7 @@ from .matching import meaning
 _SIGN, _ALL = 1 << 63, (1 << 64) - 1
 
 
+@public("flexea")
 @dataclass(frozen=True)
 class Real:
     """A part of a `Space` whose value is any float from `low` to `high`, both included.

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..._base import checks
+from ..._base.names import public
 from ..._base.tables import without_guards
 from ..._files.cells import Column, UnclearError, is_blank
 from .._labels import literal
@@ -15,6 +16,7 @@ from .._outline import PartOutline
 from .base import Part, Setting, described, listed_values, reusable
 
 
+@public("flexea")
 @dataclass(frozen=True)
 class Subset:
     """A part of a `Space` whose value is a list of some of the items, in their order.

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..._base import checks
+from ..._base.names import public
 from .base import Part, listed_values
 from .choice import ChoicePart
 
@@ -19,6 +20,7 @@ Needs = dict[int, frozenset[int]]
 _MOST_CASES = 4096
 
 
+@public("flexea")
 @dataclass(frozen=True)
 class When:
     """A part of a `Space` that exists only under a condition. Otherwise the params lack it.
