@@ -16,20 +16,21 @@ def seconds(action: Callable[[], object]) -> float:
     return time.perf_counter() - start
 
 
-def side_by_side(*contestants: Callable[[int], object], duration: float = 0.25) -> list[float]:
+def side_by_side(
+    *contestants: Callable[[int], object], duration: float = 0.25, least: int = 64
+) -> list[float]:
     """Nanoseconds per unit of work, for functions that do as many units as they are told.
 
-    Each gets a count that takes about `duration`. They then take turns for seven rounds, so
-    that a busy spell hits all alike, and each is given its median.
+    Each gets a count from `least` up that takes about `duration`. They then take turns for seven
+    rounds, so that a busy spell hits all alike, and each is given its median.
     """
-    counts = [_count_for(contestant, duration) for contestant in contestants]
+    counts = [_count_for(contestant, duration, least) for contestant in contestants]
     turns = list(zip(contestants, counts, strict=True))
     rounds = [[seconds(partial(work, count)) / count for work, count in turns] for _ in range(7)]
     return [1e9 * float(median) for median in np.median(rounds, axis=0)]
 
 
-def _count_for(work: Callable[[int], object], duration: float) -> int:
-    count = 64
+def _count_for(work: Callable[[int], object], duration: float, count: int) -> int:
     work(count)  # Compiles, and warms the caches.
     while (taken := seconds(partial(work, count))) < duration / 2:
         count = int(count * min(10, duration / taken))

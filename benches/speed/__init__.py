@@ -4,6 +4,8 @@ SECTIONS = [
     "ratios.jump",
     "ratios.iterated",
     "ratios.calls",
+    "spaces.levels",
+    "spaces.guided",
     "starts.imports",
     "ratios.instances",
     "ratios.experiments",

@@ -105,8 +105,8 @@ class Fitness:
         noisy: bool,
         full: _Function | None,
         delta: tuple[_Function, bool] | None,
-        rule: Callable[[bytes], float] | None,
-        dtype_and_one: tuple[np.dtype[Any], int],
+        rule: Callable[[Any], Any] | None,
+        argument: tuple[np.dtype[Any], int, Decoder | None],
     ) -> Fitness: ...
     def evaluate(self, x: bytes) -> Any: ...
 
@@ -115,6 +115,18 @@ class Layout:
     def __new__(cls, kinds: str, conditions: str | None = None) -> Layout: ...
     def settings(self, x: bytes) -> list[int | list[int] | None]: ...
     def string(self, settings: Sequence[int | list[int] | None]) -> bytes: ...
+
+@final
+class Decoder:
+    def __new__(
+        cls,
+        layout: Layout,
+        parts: Sequence[object],
+        varying: Sequence[int],
+        conditional: Sequence[tuple[int, Sequence[tuple[int, Sequence[int]]]]],
+        first_values: dict[Any, Any] | list[Any],
+    ) -> Decoder: ...
+    def decode(self, x: bytes) -> Any: ...
 
 @final
 class Rows:

@@ -136,10 +136,12 @@ class BaseProblem(ABC):
         return checks.packed_bits(name, argument, self.n)
 
     def _fitness(self, full: Any = None, delta: tuple[Any, bool] | None = None) -> _core.Fitness:
+        space, minimise = self._space, self.direction == "min"
         # With a space, the array is only there to be packed.
-        dtype = with_one(self._dtype if self._space is None else np.dtype(np.uint8))
-        minimise = self.direction == "min"
-        return _core.Fitness(self.n, minimise, self.noisy, full, delta, self._rule, dtype)
+        dtype = with_one(self._dtype if space is None else np.dtype(np.uint8))
+        decoder = None if space is None or space._unknown else space._decoder
+        rule = self._rule if decoder is None else self._violation
+        return _core.Fitness(self.n, minimise, self.noisy, full, delta, rule, (*dtype, decoder))
 
     @property
     def _worst(self) -> float:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass
-from functools import cached_property, partial
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
@@ -160,14 +160,8 @@ class Problem(BaseProblem):
 
     def _source(self) -> _core.Fitness:
         full = _compiled.for_core("fitness", self.fitness)
-        if self._space is not None:
-            full = partial(_call_with_params, self.fitness, self._space)
         if self.delta is None:
             return self._fitness(full)
         return self._fitness(
             full, (_compiled.for_core("delta", self.delta), bool(self.check_delta))
         )
-
-
-def _call_with_params(function: Callable[[Any], Any], space: Space, x: NDArray[np.uint8]) -> Any:
-    return function(space._params(np.packbits(x).tobytes()))

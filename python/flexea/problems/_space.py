@@ -46,6 +46,9 @@ class Space:
         self._parts, self._is_named = parts, parts[0].outline.name is not None
         self._outline: Outline = tuple(part.outline for part in parts)
         self._varying = [part for part in parts if part.bits]
+        # By the index of each part that varies, its place among those.
+        indices = (index for index, part in enumerate(parts) if part.bits)
+        self._places = {index: place for place, index in enumerate(indices)}
         self._n = max(1, sum(part.bits for part in parts))
         if self._n > checks.MAX_BITS:
             raise ValueError(
@@ -88,18 +91,24 @@ class Space:
         kinds = encoding.dumps([part.core_kind for part in self._varying] or [_ALWAYS_ZERO])
         if not (self._needs and self._varying):
             return _core.Layout(kinds)
-        # The core knows only the parts that vary. A constant meets any condition on it.
-        places = {self._parts.index(part): place for place, part in enumerate(self._varying)}
-        needs = [
-            [
-                (places[parent], sorted(own))
-                for parent, own in self._needs[index].items()
-                if parent in places
-            ]
-            for index in places
-        ]
+        needs = [self._core_needs[index] for index in self._places]
         settings = count_settings(self._parts, self._needs)
         return _core.Layout(kinds, encoding.dumps({"needs": needs, "settings": settings}))
+
+    @cached_property
+    def _core_needs(self) -> dict[int, list[tuple[int, list[int]]]]:
+        """The core knows only the parts that vary. A constant meets any condition on it."""
+        places = self._places
+        return {
+            index: [(places[other], sorted(own)) for other, own in needs.items() if other in places]
+            for index, needs in self._needs.items()
+        }
+
+    @cached_property
+    def _decoder(self) -> _core.Decoder:
+        first = self._first_values if self._is_named else list(self._first_values.values())
+        conditional = [(index, needs) for index, needs in self._core_needs.items() if needs]
+        return _core.Decoder(self._layout, self._parts, list(self._places), conditional, first)
 
     def _params(self, packed: bytes) -> Any:
         if self._unknown:
@@ -107,24 +116,12 @@ class Space:
                 f"a file cannot hold the objects of the part {self._unknown[0]!r}; use your own "
                 "space.decode(result.x), or Optimizer.load(path, problem) with the problem or space"
             )
-        values = self._values(packed)
-        return values if self._is_named else list(values.values())
+        return self._decoder.decode(packed)
 
     def _values(self, packed: bytes) -> dict[Hashable, Any]:
         """By the parts' names. Objects that a file has only described are those descriptions."""
-        values = self._first_values.copy()
-        settings = dict(zip(self._varying, self._layout.settings(packed), strict=False))
-        for part, setting in settings.items():
-            if setting is None:
-                raise ValueError(
-                    f"these bits stand for no value of the part {part.name!r}; "
-                    "get them from space.encode(params)"
-                )
-            values[part.name] = part.value(setting)
-        for index in self._needs:
-            if not self._is_present(index, settings):
-                del values[self._parts[index].name]
-        return values
+        values = self._decoder.decode(packed)
+        return dict(values if self._is_named else enumerate(values))
 
     def _is_present(self, index: int, settings: Mapping[Part, Any]) -> bool:
         needs = ((self._parts[parent], own) for parent, own in self._needs.get(index, {}).items())

@@ -4,6 +4,7 @@ mod algorithms;
 mod calls;
 mod engine;
 mod outcome;
+mod params;
 mod pool;
 mod portable;
 mod problems;
@@ -25,6 +26,8 @@ mod _core {
     use crate::engine::Engine;
     #[pymodule_export]
     use crate::outcome::Rows;
+    #[pymodule_export]
+    use crate::params::Decoder;
     #[pymodule_export]
     use crate::pool::{Outcomes, Pool, simulate};
     #[pymodule_export]

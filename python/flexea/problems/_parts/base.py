@@ -18,7 +18,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
 from itertools import islice
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Literal
 
 from ..._base import checks
 from ..._base.tables import without_guards
@@ -37,6 +37,8 @@ class Part(ABC):
     # Its name in stored runs, and the types by which a user writes it.
     KIND: ClassVar[str]
     GIVEN_AS: ClassVar[type | tuple[type, ...]]
+    # What the function gets: one of the values, a copy of one, a list of some, or a float.
+    FORM: ClassVar[Literal["item", "row", "items", "float"]] = "item"
 
     # Its key, or its index in a list of parts.
     name: Hashable
@@ -80,11 +82,8 @@ class Part(ABC):
         return len(self.values)
 
     @abstractmethod
-    def value(self, setting: Any) -> Any: ...
-
-    @abstractmethod
     def setting(self, value: Any) -> Setting:
-        """The inverse of `value`."""
+        """The inverse of what the core's `Decoder` does."""
 
     def position(self, setting: Any) -> int:
         """Of the value among its values."""

@@ -68,6 +68,7 @@ class CandidatesPart(LevelPart):
 
     KIND = "candidates"
     GIVEN_AS = Candidates
+    FORM = "row"
 
     @classmethod
     def check(
@@ -98,9 +99,6 @@ class CandidatesPart(LevelPart):
         rows = list(map(json.loads, self.outline.values or ()))
         names = dict.fromkeys(name for row in rows for name in row)
         return {name: [_shown(row.get(name)) for row in rows] for name in names}
-
-    def value(self, setting: Any) -> Any:
-        return dict(super().value(setting))
 
     def setting(self, value: Any) -> Setting:
         if not isinstance(value, Mapping):

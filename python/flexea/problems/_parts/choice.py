@@ -33,9 +33,6 @@ class ChoicePart(Part):
             return {"subset": {"items": 1, "least": 0, "most": 1}}
         return {"choice": {"items": self.bits}}
 
-    def value(self, setting: Any) -> Any:
-        return self.values[self.position(setting)]
-
     def setting(self, value: Any) -> Setting:
         index = self.index(value)
         return [index] if len(self.values) > 2 else [0] * index

@@ -49,6 +49,7 @@ class RealPart(Part):
 
     KIND = "real"
     GIVEN_AS = Real
+    FORM = "float"
     bits = 64
 
     @classmethod
@@ -69,10 +70,6 @@ class RealPart(Part):
     @property
     def count(self) -> float:
         return math.inf
-
-    def value(self, setting: Any) -> Any:
-        word = setting ^ (_ALL if setting < _SIGN else _SIGN)
-        return struct.unpack("d", struct.pack("Q", word))[0]
 
     def setting(self, value: Any) -> Setting:
         low, high = self.values

@@ -13,7 +13,7 @@ from ..._base.tables import without_guards
 from ..._files.cells import Column, UnclearError, is_blank
 from .._labels import literal
 from .._outline import PartOutline
-from .base import Part, Setting, described, listed_values, reusable
+from .base import Part, described, listed_values, reusable
 
 
 @public("flexea")
@@ -38,6 +38,7 @@ class SubsetPart(Part):
 
     KIND = "subset"
     GIVEN_AS = Subset
+    FORM = "items"
 
     @classmethod
     def check(
@@ -64,10 +65,7 @@ class SubsetPart(Part):
         sizes = range(self.size[0], self.size[1] + 1)
         return sum(math.comb(self.bits, size) for size in sizes) if self.bits < 1000 else math.inf
 
-    def value(self, setting: Any) -> Any:
-        return [self.values[index] for index in setting]
-
-    def setting(self, value: Any) -> Setting:
+    def setting(self, value: Any) -> list[int]:
         if not isinstance(value, Iterable) or isinstance(value, str | bytes | Mapping):
             raise TypeError(f"the part {self.name!r} needs a list, not {checks.brief(value)}")
         chosen: set[int] = set()
@@ -97,7 +95,8 @@ class SubsetPart(Part):
         if isinstance(cell, str):
             cell, column = self._items(without_guards(cell.strip()), column)
         items = cell if isinstance(cell, Iterable) else [cell]
-        return self.value(self.setting([Part.read(self, item, column) for item in items]))
+        chosen = self.setting([Part.read(self, item, column) for item in items])
+        return [self.values[index] for index in chosen]
 
     def _items(self, text: str, column: Column) -> tuple[list[Any], Column]:
         """With the column as which they are read: of objects, or of text."""

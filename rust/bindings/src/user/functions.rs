@@ -2,8 +2,10 @@
 
 use std::ffi::c_void;
 
+use flexea_core::sampling::bits;
 use numpy::{PyArray1, PyArrayDescr, PyArrayDescrMethods};
 use pyo3::prelude::*;
+use pyo3::types::PyBytes;
 use pyo3::{PyTraverseError, PyVisit};
 
 use super::arrays::Arrays;
@@ -13,6 +15,7 @@ use super::mirror::{Format, Mirror};
 use super::number::Number;
 use super::unraisable::watch;
 use super::value::Value;
+use crate::params::Decoder;
 
 type CompiledFitness = unsafe extern "C" fn(*const u8, i64, *mut c_void) -> f64;
 type CompiledDelta = unsafe extern "C" fn(*const u8, i64, *const u32, i64, *mut c_void) -> f64;
@@ -33,15 +36,17 @@ pub struct Fitness {
     pub(super) full: Option<Function>,
     pub(super) delta: Option<Function>,
     pub(super) check_delta: bool,
-    /// Takes a packed string, and returns its violation as a float that is not negative.
+    /// Takes params or else a packed string, and returns its violation.
     pub rule: Option<Py<PyAny>>,
+    /// Present if the functions take params.
+    decoder: Option<Py<Decoder>>,
     dtype: Py<PyArrayDescr>,
     format: Format,
 }
 
 #[pymethods]
 impl Fitness {
-    /// `delta` says whether to check it, and `dtype_and_one` has the bits of a 1 in that dtype.
+    /// `delta` says whether to check it. `argument` is a dtype, the bits of a 1 in it, and a decoder.
     #[new]
     fn new(
         n: usize,
@@ -50,13 +55,14 @@ impl Fitness {
         full: Option<Function>,
         delta: Option<(Function, bool)>,
         rule: Option<Py<PyAny>>,
-        dtype_and_one: (Bound<'_, PyArrayDescr>, u64),
+        argument: (Bound<'_, PyArrayDescr>, u64, Option<Py<Decoder>>),
     ) -> Self {
-        let (dtype, one) = dtype_and_one;
+        let (dtype, one, decoder) = argument;
         let format = Format { width: dtype.itemsize(), one };
         let (delta, check_delta) =
             delta.map_or((None, false), |(delta, check)| (Some(delta), check));
-        Self { n, minimise, noisy, full, delta, check_delta, rule, dtype: dtype.unbind(), format }
+        let dtype = dtype.unbind();
+        Self { n, minimise, noisy, full, delta, check_delta, rule, decoder, dtype, format }
     }
 
     /// The full function's value of a packed string.
@@ -76,7 +82,25 @@ impl Fitness {
                 visit.call(function)?;
             }
         }
+        visit.call(&self.decoder)?;
         visit.call(&self.rule)
+    }
+}
+
+impl Fitness {
+    /// Zero if `x` is allowed.
+    pub fn violation(&self, py: Python<'_>, x: &[bool]) -> PyResult<f64> {
+        let Some(rule) = &self.rule else { return Ok(0.0) };
+        let answer = rule.bind(py).call1((match &self.decoder {
+            Some(decoder) => decoder.get().params(py, x, &[])?,
+            None => PyBytes::new(py, &bits::pack(x)).into_any(),
+        },))?;
+        match Number::read_plain(&answer).map(|number| number.approximate()) {
+            Some(amount) => Ok(if amount > 0.0 { amount } else { 0.0 }),
+            None => {
+                py.import("flexea.problems._rule")?.call_method1("amount", (answer,))?.extract()
+            }
+        }
     }
 }
 
@@ -112,7 +136,11 @@ impl Caller {
         };
         match *function {
             Function::Python(ref function) => Python::attach(|py| {
-                let returned = function.bind(py).call1((self.arrays.show(py, x, flips)?,))?;
+                let function = function.bind(py);
+                let returned = match &source.decoder {
+                    Some(decoder) => function.call1((decoder.get().params(py, x, flips)?,))?,
+                    None => function.call1((self.arrays.show(py, x, flips)?,))?,
+                };
                 self.read(&returned)
             }),
             Function::Compiled(code, data) => {

@@ -20,7 +20,6 @@ use flexea_core::sampling::mutation::Mutation;
 pub use functions::Fitness;
 pub use measurement::extras_of;
 use pyo3::prelude::*;
-use pyo3::types::PyBytes;
 pub use unraisable::{call_watched, claim_error};
 pub use value::{Value, normalise};
 
@@ -210,10 +209,10 @@ impl Objective for UserObjective {
     }
 
     fn violation(&self, x: &[bool]) -> Result<f64, Fault> {
-        let Some(rule) = &self.source.get().rule else { return Ok(0.0) };
-        Python::attach(|py| {
-            Ok(rule.bind(py).call1((PyBytes::new(py, &bits::pack(x)),))?.extract()?)
-        })
+        if !self.has_rule() {
+            return Ok(0.0);
+        }
+        Ok(Python::attach(|py| self.source.get().violation(py, x))?)
     }
 
     fn admit(&self, value: &Estimate) -> Result<(), Fault> {

@@ -30,6 +30,10 @@ fn value(rank: u64) -> f64 {
 }
 
 impl Real {
+    pub fn value_of(number: u64) -> f64 {
+        value(number)
+    }
+
     /// The number at a coordinate, or at the nearest bound.
     pub fn at(&self, coordinate: f64) -> u64 {
         let (low, high) = (self.warp(self.low), self.warp(self.high));
