@@ -119,10 +119,12 @@ class Optimizer:
         are told. Once no new string can be found, `stop_reason` is "exhausted": there are no rows,
         and asking for one string is an error.
         """
-        run = self._idle()
+        run = self._idle() if self._claim else self._run
         problem = run.problem
-        if problem._violation is not None or not run.engine.has_begun:
-            run.begin(is_told=True)
+        if not run.is_ready_to_ask:
+            if problem._violation is not None or not run.engine.has_begun:
+                run.begin(is_told=True)
+            run.is_ready_to_ask = problem._violation is None
         if count is not None:
             rows = run.engine.ask_rows(check_size("count", count, problem.n))
             if not rows:
@@ -147,7 +149,7 @@ class Optimizer:
         Without noise, a second value for the same string replaces the first, with a warning.
         A value may be a `Measurement`. A refused value or string changes nothing.
         """
-        run = self._idle()
+        run = self._idle() if self._claim else self._run
         if x is None:
             return run.engine.tell(value, checks.values)
         run.tell(arguments.told(value, x, run.problem))

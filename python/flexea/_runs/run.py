@@ -46,6 +46,8 @@ class Run:
     is_unverified: bool = False
     # Whether a setting that had worked has just failed.
     may_be_down: bool = False
+    # It has begun and has no rule, which `ask` would take long to find out each time.
+    is_ready_to_ask: bool = False
     # The `stamp` of the file that it was last read from or saved to.
     stamp: object = None
 

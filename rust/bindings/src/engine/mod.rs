@@ -257,9 +257,11 @@ impl Engine {
     /// The next string, or `None` if the run is over.
     fn ask<'py>(&self, py: Python<'py>) -> PyResult<Option<Object<'py>>> {
         self.told(py, |run| {
-            let (mut watch, number) = (Watch::new(), run.evaluations() + 1);
-            let is_found = run.ask_one(&mut || watch.interrupted()).map_err(|e| at(number, e))?;
-            if !watch.finish(is_found)? {
+            // A watch reads the clock, and most strings are found without one.
+            let (mut watch, number) = (None, run.evaluations() + 1);
+            let interrupted = &mut || watch.get_or_insert_with(Watch::new).interrupted();
+            let is_found = run.ask_one(interrupted).map_err(|e| at(number, e))?;
+            if !watch.map_or(Ok(is_found), |watch| watch.finish(is_found))? {
                 return Ok(None);
             }
             let (objective, x, flips) = run.candidate();

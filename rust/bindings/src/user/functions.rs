@@ -1,12 +1,13 @@
 //! A user's functions, in Python or compiled, and how each is called.
 
 use std::ffi::c_void;
+use std::ptr::null_mut;
 
 use flexea_core::sampling::bits;
 use numpy::{PyArray1, PyArrayDescr, PyArrayDescrMethods};
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
-use pyo3::{PyTraverseError, PyVisit};
+use pyo3::{PyTraverseError, PyVisit, ffi};
 
 use super::arrays::Arrays;
 use super::fault::Fault;
@@ -91,10 +92,11 @@ impl Fitness {
     /// Zero if `x` is allowed.
     pub fn violation(&self, py: Python<'_>, x: &[bool]) -> PyResult<f64> {
         let Some(rule) = &self.rule else { return Ok(0.0) };
-        let answer = rule.bind(py).call1((match &self.decoder {
+        let argument = match &self.decoder {
             Some(decoder) => decoder.get().params(py, x, &[])?,
             None => PyBytes::new(py, &bits::pack(x)).into_any(),
-        },))?;
+        };
+        let answer = call(rule.bind(py), &argument, None)?;
         match Number::read_plain(&answer).map(|number| number.approximate()) {
             Some(amount) => Ok(if amount > 0.0 { amount } else { 0.0 }),
             None => {
@@ -138,8 +140,8 @@ impl Caller {
             Function::Python(ref function) => Python::attach(|py| {
                 let function = function.bind(py);
                 let returned = match &source.decoder {
-                    Some(decoder) => function.call1((decoder.get().params(py, x, flips)?,))?,
-                    None => function.call1((self.arrays.show(py, x, flips)?,))?,
+                    Some(decoder) => call(function, &decoder.get().params(py, x, flips)?, None)?,
+                    None => call(function, self.arrays.show(py, x, flips)?, None)?,
                 };
                 self.read(&returned)
             }),
@@ -179,7 +181,7 @@ impl Caller {
         match *function {
             Function::Python(ref function) => Python::attach(|py| {
                 let flips = PyArray1::from_iter(py, flips.iter().map(|&flip| i64::from(flip)));
-                let change = function.bind(py).call1((self.arrays.show(py, x, &[])?, flips))?;
+                let change = call(function.bind(py), self.arrays.show(py, x, &[])?, Some(&flips))?;
                 Value::read(&change)?.scalar().cloned()
             }),
             Function::Compiled(code, data) => {
@@ -215,6 +217,22 @@ impl Caller {
             self.bytes.get_or_insert_with(|| Mirror::new(x.len(), Format { width: 1, one: 1 }));
         bytes.show(x, flips)?;
         Ok(bytes.data())
+    }
+}
+
+/// Under the stable ABI, PyO3's own calls make a tuple, which adds a fifth to the time of a step.
+#[inline(always)]
+fn call<'py>(
+    function: &Bound<'py, PyAny>,
+    first: &Bound<'py, PyAny>,
+    second: Option<&Bound<'py, PyAny>>,
+) -> PyResult<Bound<'py, PyAny>> {
+    let (py, end) = (function.py(), null_mut::<ffi::PyObject>());
+    let (first, second) = (first.as_ptr(), second.map_or(end, Bound::as_ptr));
+    // SAFETY: the objects are live, and null ends their list. It returns a new reference or null.
+    unsafe {
+        let returned = ffi::PyObject_CallFunctionObjArgs(function.as_ptr(), first, second, end);
+        Bound::from_owned_ptr_or_err(py, returned)
     }
 }
 
