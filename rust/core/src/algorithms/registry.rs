@@ -135,6 +135,11 @@ impl<F: Clone> AnySearch<F> {
         self.policy().is_some()
     }
 
+    /// Whether it must start anew to gain from a best string that it has not proposed.
+    pub fn starts_at_the_best(&self) -> bool {
+        matches!(self, Self::Iterated(_))
+    }
+
     pub fn archive(&self) -> Vec<u32> {
         self.policy().map(Published::archive).unwrap_or_default()
     }

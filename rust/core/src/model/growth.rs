@@ -1,8 +1,8 @@
 //! Adding one string to a process without building it anew.
 
 use super::matrix::{add_scaled, dot};
-use super::process::{Process, mark_differences};
-use crate::sampling::bits;
+use super::process::{OUT_OF_REACH, Process};
+use super::term::LANES;
 use crate::sampling::vectors::vectorized;
 
 impl Process {
@@ -31,18 +31,24 @@ impl Process {
         }
         self.by_string.make_room(last + 1, 0);
         self.by_position.make_room(0, last + 1);
+        self.numbers.make_room(0, last + 1);
         self.root[last][..=last].copy_from_slice(&row);
         (0..=last).for_each(|i| self.root_by_column[i][last] = row[i]);
         (0..last).for_each(|i| self.kernel[i][last] = correlations[i]);
-        mark_differences(&self.origin, x, &mut self.by_string[last]);
-        for position in bits::differences(&self.origin, x) {
-            self.by_position[position as usize][last] = 1.0;
+        self.metric.mark_differences(&self.origin, x, &mut self.by_string[last]);
+        for column in 0..self.metric.counted.len() {
+            self.by_position[column][last] = self.by_string[last][column];
         }
-        self.distances.push(distance);
-        for (numbers, term) in self.numbers.iter_mut().zip(&self.metric.terms) {
-            numbers.push(term.number(x));
+        for (k, term) in self.metric.terms.iter().enumerate() {
+            self.numbers[k][last] = term.number(x);
         }
-        self.coefficients.push(0.0);
+        let padded = (last + 1).next_multiple_of(LANES);
+        self.distances.resize(padded, OUT_OF_REACH);
+        self.distances[last] = distance;
+        self.coefficients.resize(padded, 0.0);
+        self.level.push(row.iter().sum());
+        self.precisions.push(0.0);
+        self.precisions.iter_mut().zip(&row).for_each(|(sum, cell)| *sum += cell * cell);
         self.size += 1;
     }
 }

@@ -189,6 +189,14 @@ pub fn dot<T: Float>(a: &[T], b: &[T]) -> T {
     sums.into_iter().chain(rest).fold(T::zero(), T::add)
 }
 
+/// Of a padded row.
+#[inline(always)]
+pub fn decay_all(row: &mut [f64]) {
+    for cells in row.as_chunks_mut::<8>().0 {
+        (0..8).for_each(|j| cells[j] = decay(cells[j]));
+    }
+}
+
 /// e^-x for x above -700, to about 13 digits. It has no branch, so that a loop over it vectorizes.
 #[inline(always)]
 pub fn decay(x: f64) -> f64 {

@@ -1,101 +1,65 @@
 //! The distance between strings: a weight for each bit that differs, and terms for their numbers.
 
-use crate::sampling::bits::Bits;
-use crate::space::kinds::Axis;
-use crate::space::{Part, Space};
+use std::ops::Range;
+use std::sync::Arc;
 
-/// Two levels that are this share of their range apart have half the largest smooth distance.
-const SMOOTH_WIDTH: f64 = 0.7;
+use super::term::{Curve, LANES, Term};
+use crate::sampling::bits;
+use crate::sampling::vectors::vectorized;
+use crate::space::Space;
 
-/// How a difference between two numbers counts.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Curve {
-    /// Of counts of ones: its square.
-    Count,
-    /// Of levels: its size, which suits a function with kinks and jumps.
-    Rough,
-    /// Of levels: its square at first, and then ever less, which suits a smooth function.
-    Smooth,
-    /// Of categories: whether there is any.
-    Differs,
-}
-
-#[derive(Clone)]
-pub struct Term {
-    pub part: Part,
-    /// Of the part's scale.
-    pub axis: usize,
-    pub curve: Curve,
-    pub weight: f64,
-}
-
-impl Term {
-    /// Those of a part, with no weight yet.
-    pub fn of(part: &Part) -> impl Iterator<Item = Self> {
-        let curves = |(index, axis)| match axis {
-            Axis::Ordered => vec![(index, Curve::Rough), (index, Curve::Smooth)],
-            Axis::Unordered => vec![(index, Curve::Differs)],
-        };
-        let curves: Vec<_> = match part.scale() {
-            Some(scale) => scale.axes().into_iter().enumerate().flat_map(curves).collect(),
-            None if part.least < part.most && part.length > 1 => vec![(0, Curve::Count)],
-            None => Vec::new(),
-        };
-        curves.into_iter().map(|(axis, curve)| Self {
-            part: part.clone(),
-            axis,
-            curve,
-            weight: 0.0,
-        })
-    }
-
-    pub fn number(&self, x: &(impl Bits + ?Sized)) -> f64 {
-        self.coordinate(self.part.number(x))
-    }
-
-    /// A count as it is, and a value of a scale by its place on the axis.
-    pub fn coordinate(&self, number: u64) -> f64 {
-        self.part.scale().map_or(number as f64, |scale| scale.coordinate(number, self.axis))
-    }
-
-    /// Adds its distance from `number` to each of the `others`, so many times.
-    #[inline(always)]
-    pub fn add(&self, distances: &mut [f64], times: f64, number: f64, others: &[f64]) {
-        let (weight, pairs) = (times * self.weight, distances.iter_mut().zip(others));
-        let width = SMOOTH_WIDTH.powi(2);
-        match self.curve {
-            Curve::Count => {
-                pairs.for_each(|(cell, other)| *cell += weight * (number - other).powi(2))
-            }
-            Curve::Rough => {
-                pairs.for_each(|(cell, other)| *cell += weight * (number - other).abs())
-            }
-            Curve::Differs => {
-                pairs.for_each(|(cell, &other)| *cell += weight * f64::from(number != other))
-            }
-            Curve::Smooth => pairs.for_each(|(cell, other)| {
-                let square = (number - other).powi(2);
-                *cell += weight * square / (square + width);
-            }),
-        }
-    }
-}
-
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Metric {
     pub space: Space,
     /// Each fits a single float exactly. Those of a level's bits are zero.
     pub positions: Vec<f64>,
     /// In the order of their parts.
     pub terms: Vec<Term>,
+    /// The positions outside the scales, which are the columns of the model's matrices.
+    pub counted: Arc<[u32]>,
+    /// For each part and for the end, how many terms and how many columns come before it.
+    before: Arc<[(usize, usize)]>,
 }
 
 impl Metric {
+    /// With no weights yet.
+    pub fn new(space: &Space) -> Self {
+        let (mut terms, mut counted, mut before) = (Vec::new(), Vec::new(), vec![(0, 0)]);
+        for part in space.parts() {
+            terms.extend(Term::of(part));
+            counted.extend(part.positions().filter(|_| part.is_counted));
+            before.push((terms.len(), counted.len()));
+        }
+        let (positions, counted, before) = (vec![0.0; space.n], counted.into(), before.into());
+        Self { space: space.clone(), positions, terms, counted, before }
+    }
+
     /// The indices of the terms of this position's part.
-    pub fn terms_at(&self, position: u32) -> std::ops::Range<usize> {
-        let start = self.space.part(position).start;
-        self.terms.partition_point(|term| term.part.start < start)
-            ..self.terms.partition_point(|term| term.part.start <= start)
+    #[inline(always)]
+    pub fn terms_at(&self, position: u32) -> Range<usize> {
+        let part = self.space.owner(position);
+        self.before[part].0..self.before[part + 1].0
+    }
+
+    /// Of a counted position.
+    #[inline(always)]
+    pub fn column(&self, position: u32) -> usize {
+        let offset = position - self.space.part(position).start;
+        self.before[self.space.owner(position)].1 + offset as usize
+    }
+
+    /// Writes 1 into the columns in which two packed strings differ.
+    pub fn mark_differences(&self, a: &[u8], b: &[u8], row: &mut [f32]) {
+        if self.counted.len() < self.space.n {
+            let differs = |&position: &u32| bits::get(a, position) != bits::get(b, position);
+            return row
+                .iter_mut()
+                .zip(&*self.counted)
+                .for_each(|(cell, p)| *cell = differs(p).into());
+        }
+        for (cells, (a, b)) in row.as_chunks_mut::<8>().0.iter_mut().zip(a.iter().zip(b)) {
+            *cells = std::array::from_fn(|i| f32::from((a ^ b) >> (7 - i) & 1));
+        }
     }
 
     /// Of packed strings, without the counts of ones, which say little of where a string lies.
@@ -114,10 +78,16 @@ impl Metric {
             bytes.map(|(byte, [high, low])| high[byte >> 4] + low[byte & 15]).sum()
         };
         let mut distances: Vec<f64> = strings.iter().map(of_bits).collect();
+        distances.resize(strings.len().next_multiple_of(LANES), 0.0);
+        let mut numbers = distances.clone();
         for term in self.terms.iter().filter(|term| term.curve != Curve::Count) {
-            let numbers: Vec<f64> = strings.iter().map(|&x| term.number(x)).collect();
-            term.add(&mut distances, 1.0, term.number(origin), &numbers);
+            numbers.iter_mut().zip(strings).for_each(|(number, &x)| *number = term.number(x));
+            vectorized(
+                #[inline(always)]
+                || term.add(&mut distances, 1.0, term.number(origin), &numbers),
+            );
         }
+        distances.truncate(strings.len());
         distances
     }
 }

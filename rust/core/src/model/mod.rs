@@ -9,6 +9,7 @@ mod matrix;
 mod metric;
 mod point;
 mod process;
+mod term;
 #[cfg(test)]
 mod tests;
 pub mod warp;

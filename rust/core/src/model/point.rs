@@ -1,7 +1,7 @@
 //! Predictions near one string. A flip changes each distance by one weight, so none of this looks
 //! at whole strings.
 
-use super::matrix::{Matrix, decay, dot, product};
+use super::matrix::{Matrix, decay, decay_all, dot, product};
 use super::process::{Prediction, Process};
 use crate::sampling::bits;
 use crate::sampling::vectors::vectorized;
@@ -18,7 +18,8 @@ pub struct Point<'a> {
 
 impl Process {
     pub fn point(&self, x: &[u8]) -> Point<'_> {
-        let (distances, numbers) = (self.distances.clone(), self.numbers.iter().map(|all| all[0]));
+        let distances = self.distances.clone();
+        let numbers = (0..self.metric.terms.len()).map(|k| self.numbers[k][0]);
         let mut point =
             Point { process: self, x: self.origin.clone(), distances, numbers: numbers.collect() };
         point.flip(&bits::differences(&self.origin, x));
@@ -30,19 +31,20 @@ impl Point<'_> {
     /// Here and below, flips are distinct, and those of a part stand together.
     pub fn flip(&mut self, flips: &[u32]) {
         let mut distances = std::mem::take(&mut self.distances);
-        let numbers = vectorized(
+        let mut numbers = Vec::new();
+        vectorized(
             #[inline(always)]
-            || self.shift(flips, &mut distances),
+            || self.shift(flips, &mut distances, |index, number| numbers.push((index, number))),
         );
         numbers.into_iter().for_each(|(index, number)| self.numbers[index] = number);
         self.distances = distances;
         bits::flip_packed(&mut self.x, flips);
     }
 
-    /// Applies flips to `distances`, and returns the indices of the terms with their new numbers.
+    /// Applies flips to `distances`, and notes the indices of the terms with their new numbers.
     #[inline(always)]
-    fn shift(&self, flips: &[u32], distances: &mut [f64]) -> Vec<(usize, f64)> {
-        let (process, metric, mut numbers) = (self.process, &self.process.metric, Vec::new());
+    fn shift(&self, flips: &[u32], distances: &mut [f64], mut note: impl FnMut(usize, f64)) {
+        let (process, metric) = (self.process, &self.process.metric);
         for own in flips.chunk_by(|&a, &b| metric.space.owner(a) == metric.space.owner(b)) {
             let part = metric.space.part(own[0]);
             let (is_counted, mut change) = (part.is_counted, 0.0);
@@ -51,7 +53,7 @@ impl Point<'_> {
                     (bits::get(&self.x, position), metric.positions[position as usize]);
                 let step =
                     if bit == bits::get(&process.origin, position) { weight } else { -weight };
-                let differences = &process.by_position[position as usize];
+                let differences = &process.by_position[metric.column(position)];
                 for (distance, &differs) in distances.iter_mut().zip(differences) {
                     *distance += step * (1.0 - 2.0 * f64::from(differs));
                 }
@@ -63,10 +65,9 @@ impl Point<'_> {
                     metric.terms[index].coordinate(after)
                 });
                 self.renumber(index, number, distances);
-                numbers.push((index, number));
+                note(index, number);
             }
         }
-        numbers
     }
 
     #[inline(always)]
@@ -87,7 +88,7 @@ impl Point<'_> {
             #[inline(always)]
             || {
                 change(&mut row);
-                row.iter_mut().for_each(|cell| *cell = decay(*cell));
+                decay_all(&mut row);
             },
         );
         row
@@ -96,16 +97,46 @@ impl Point<'_> {
     /// How much this axis of the scale at `position` counts.
     pub fn weight(&self, position: u32, axis: usize) -> f64 {
         let terms = &self.process.metric.terms[self.process.metric.terms_at(position)];
-        terms.iter().filter(|term| term.axis == axis).map(|term| term.weight).sum()
+        terms[axis].weights.iter().sum()
     }
 
     /// After these flips. It takes far less than `predict`.
     pub fn mean(&self, flips: &[u32]) -> f64 {
         let row = self.correlations_after(
             #[inline(always)]
-            |row| drop(self.shift(flips, row)),
+            |row| self.shift(flips, row, |_, _| {}),
         );
         self.process.mean + dot(&row, &self.process.coefficients)
+    }
+
+    /// The mean with the scale at `position` set to each of these numbers.
+    pub fn means_along(&self, position: u32, numbers: &[u64]) -> Vec<f64> {
+        let (process, terms) = (self.process, self.process.metric.terms_at(position));
+        let (mut rest, mut row) = (self.distances.clone(), self.distances.clone());
+        let mut means = Vec::with_capacity(numbers.len());
+        vectorized(
+            #[inline(always)]
+            || {
+                for k in terms.clone() {
+                    process.metric.terms[k].add(
+                        &mut rest,
+                        -1.0,
+                        self.numbers[k],
+                        &process.numbers[k],
+                    );
+                }
+                for &number in numbers {
+                    row.copy_from_slice(&rest);
+                    for k in terms.clone() {
+                        let term = &process.metric.terms[k];
+                        term.add(&mut row, 1.0, term.coordinate(number), &process.numbers[k]);
+                    }
+                    decay_all(&mut row);
+                    means.push(process.mean + dot(&row, &process.coefficients));
+                }
+            },
+        );
+        means
     }
 
     /// The mean after each single flip outside the levels. It scales the summand of each string up
@@ -140,7 +171,8 @@ impl Point<'_> {
                         let (total, all) =
                             counted.as_ref().map_or(&unchanged, |c| &c[usize::from(bit)]);
                         // The summands of the strings that differ here from the origin.
-                        let part = f64::from(dot(all, &process.by_position[position as usize]));
+                        let part =
+                            f64::from(dot(all, &process.by_position[metric.column(position)]));
                         let nearer = if bit == bits::get(&process.origin, position) {
                             part
                         } else {
@@ -162,10 +194,10 @@ impl Point<'_> {
             #[inline(always)]
             || {
                 for (i, flips) in moves.iter().enumerate() {
-                    let row = &mut correlations[i][..size];
+                    let row = &mut correlations[i][..self.distances.len()];
                     row.copy_from_slice(&self.distances);
-                    self.shift(flips, row);
-                    row.iter_mut().for_each(|cell| *cell = decay(*cell));
+                    self.shift(flips, row, |_, _| {});
+                    decay_all(row);
                 }
             },
         );

@@ -1,7 +1,8 @@
 //! Each short cut against the textbook's formulas.
 
 use super::matrix::decay;
-use super::metric::{Curve, Metric, Term};
+use super::metric::Metric;
+use super::term::{Curve, Term};
 use super::weights::Gradient;
 use super::{Process, Weights};
 use crate::sampling::bits;
@@ -23,7 +24,7 @@ fn case(space: &Space, size: usize) -> Case {
     let mut weights = Weights::new(space);
     for _ in 0..3 {
         let positions = (0..space.n).map(|_| number()).collect();
-        let terms = vec![5.0; weights.metric().terms.len()];
+        let terms = vec![5.0; weights.metric().terms.iter().map(Term::weight_count).sum()];
         weights.learn(&Gradient { positions, terms, noise: 5.0 });
     }
     Case { strings, values: (0..size).map(|_| number()).collect(), weights }
@@ -48,7 +49,7 @@ impl Case {
     /// The weights of the positions, then those of the terms, then the noise.
     fn parameters(&self) -> Vec<f64> {
         let Metric { positions, terms, .. } = self.weights.metric();
-        let terms = terms.iter().map(|term| term.weight);
+        let terms = terms.iter().flat_map(|term| term.weights[..term.weight_count()].to_vec());
         positions.into_iter().chain(terms).chain([self.weights.noise()]).collect()
     }
 
@@ -56,17 +57,17 @@ impl Case {
         let Metric { space, terms, .. } = self.weights.metric();
         let correlation = |y: &Vec<u8>| {
             let apart: f64 = bits::differences(x, y).iter().map(|&p| parameters[p as usize]).sum();
-            let distance = |(term, weight): (&Term, &f64)| {
+            let distances = |term: &Term| {
                 let gap = term.part.number(x).abs_diff(term.part.number(&y[..])) as f64;
                 let share = gap / term.part.most as f64;
                 match term.curve {
-                    Curve::Count => weight * gap * gap,
-                    Curve::Differs => weight * gap.min(1.0),
-                    Curve::Rough => weight * share,
-                    Curve::Smooth => weight / (1.0 + (0.7 / share).powi(2)),
+                    Curve::Count => vec![gap * gap],
+                    Curve::Differs => vec![gap.min(1.0)],
+                    Curve::RoughAndSmooth => vec![share, 1.0 / (1.0 + (0.7 / share).powi(2))],
                 }
             };
-            (-apart - terms.iter().zip(&parameters[space.n..]).map(distance).sum::<f64>()).exp()
+            let distances: Vec<f64> = terms.iter().flat_map(distances).collect();
+            (-apart - dot(&distances, &parameters[space.n..])).exp()
         };
         self.strings.iter().map(correlation).collect()
     }
@@ -130,6 +131,11 @@ fn predictions_are_the_textbooks_whether_strings_are_built_in_or_pushed() {
             assert_close(predictions[i].mean, mean + dot(&correlations, &coefficients));
             assert_close(predictions[i].deviation, (variance * (1.0 - explained)).sqrt());
             assert_close(point.mean(flips), predictions[i].mean);
+            let part = space.part(i as u32);
+            if !part.is_counted {
+                let along = point.means_along(part.start, &[part.number(&x[..])]);
+                assert_close(along[0], predictions[i].mean);
+            }
             if *flips == [i as u32] && space.part(i as u32).is_counted {
                 assert_close(means[i], predictions[i].mean);
             }
@@ -163,12 +169,13 @@ fn decay_is_the_exponential() {
 
 #[test]
 fn vector_instructions_change_no_bit() {
-    let case = case(&Space::any(70), 45);
+    let case = case(&mixed(), 45);
     let all_results = || {
         let process = case.process(40);
         let point = process.point(&case.strings[7]);
-        let deviation = point.predict(&[vec![3, 60]])[0].deviation;
-        (process.gradient().positions, point.means_of_neighbours(), deviation)
+        let deviation = point.predict(&[vec![7, 20]])[0].deviation;
+        let Gradient { positions, terms, .. } = process.gradient();
+        (positions, terms, point.means_of_neighbours(), deviation)
     };
     let with_vectors = all_results();
     crate::sampling::vectors::IS_SCALAR.set(true);

@@ -1,9 +1,12 @@
 //! The kernel's weights, their prior, and how they learn.
 
+use std::sync::Arc;
+
 use libm::exp;
 use serde::{Deserialize, Serialize};
 
-use super::metric::{Curve, Metric, Term};
+use super::metric::Metric;
+use super::term::Curve;
 use crate::space::Space;
 use crate::space::kinds::Kind;
 
@@ -14,12 +17,14 @@ const SHARED: usize = 0;
 const ROUGH: usize = 1;
 const SMOOTH: usize = 2;
 const NOISE: usize = 3;
-const LAST_VARIANCES: [f64; 4] = [2.0, 2.0, 2.0, 9.0];
+const LAST_VARIANCES: [f64; 4] = [1.0, 2.0, 2.0, 9.0];
 const OWN_VARIANCE: f64 = 1.44;
-/// For each value of a choice and each curve of a level, which share their part's parameter too.
-const MEMBER_VARIANCE: f64 = 0.5;
+/// For each curve of a level and each value of a choice, which share their part's parameter too.
+const CURVE_VARIANCE: f64 = 0.5;
+const VALUE_VARIANCE: f64 = 0.15;
 const COUNT_VARIANCE: f64 = 4.0;
-const PART_VARIANCE: f64 = 1.0;
+/// Narrow, lest a few calls write a part off.
+const PART_VARIANCE: f64 = 0.4;
 const LARGEST_PARAMETER: f32 = 12.0;
 
 /// At first the variables' weights sum to this, with which the model is nearly linear.
@@ -27,10 +32,12 @@ const TOTAL_WEIGHT: f64 = 0.3;
 /// At first, as shares of a variable's weight.
 const COUNT_SHARE: f64 = 0.1;
 const CATEGORY_SHARE: f64 = 0.5;
-const ROUGH_SHARE: f64 = 0.5;
+const ROUGH_SHARE: f64 = 0.8;
 const SMOOTH_SHARE: f64 = 2.0;
+/// A table counts as at most so many variables.
+const FULL_AXES: f64 = 4.0;
 /// At first, as a share of the variance.
-const NOISE_SHARE: f64 = 0.01;
+const NOISE_SHARE: f64 = 0.02;
 /// The kernel matrix comes from single floats, whose rounding this outweighs.
 const LEAST_NOISE: f64 = 1e-5;
 
@@ -49,8 +56,11 @@ pub struct Gradient {
 
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Weights {
+    /// This and the next follow from the space.
     #[serde(skip)]
-    space: Space,
+    blank: Metric,
+    #[serde(skip)]
+    recipes: Arc<[Recipe]>,
     parameters: Vec<f32>,
     /// Running means of the slope and of its square.
     slopes: Vec<f32>,
@@ -66,12 +76,48 @@ struct Recipe {
     common: [Option<usize>; 2],
 }
 
+/// For the positions, and then for the terms.
+fn recipes(metric: &Metric) -> Vec<Recipe> {
+    let Metric { space, terms, .. } = metric;
+    let parts = space.parts().len();
+    let first_part = space.n + terms.iter().map(|term| term.weight_count()).sum::<usize>();
+    let recipe = |position: u32, share, own_variance, curve: Option<usize>| {
+        let has_a_say = parts > 1 && space.part(position).length > 1;
+        let of_part = has_a_say.then(|| first_part + space.owner(position));
+        Recipe { share, own_variance, common: [of_part, curve.map(|c| first_part + parts + c)] }
+    };
+    let of_position = |position| match space.part(position).kind {
+        Kind::Subset(_) => recipe(position, 1.0, OWN_VARIANCE, None),
+        // Two values of a choice differ in two positions.
+        Kind::Choice(_) => recipe(position, 0.5, VALUE_VARIANCE, None),
+        _ => recipe(position, 0.0, OWN_VARIANCE, None),
+    };
+    let mut recipes: Vec<_> = (0..space.n as u32).map(of_position).collect();
+    for term in terms {
+        let start = term.part.start;
+        let axes = metric.terms_at(start).len();
+        // Of a table's many columns, each counts for less, and most may not count at all.
+        let share = (FULL_AXES / axes as f64).min(1.0);
+        let variance = if axes > 1 { OWN_VARIANCE } else { CURVE_VARIANCE };
+        match term.curve {
+            Curve::Count => recipes.push(recipe(start, COUNT_SHARE, COUNT_VARIANCE, None)),
+            Curve::Differs => recipes.push(recipe(start, share * CATEGORY_SHARE, variance, None)),
+            Curve::RoughAndSmooth => recipes.extend([
+                recipe(start, share * ROUGH_SHARE, variance, Some(ROUGH)),
+                recipe(start, share * SMOOTH_SHARE, variance, Some(SMOOTH)),
+            ]),
+        }
+    }
+    recipes
+}
+
 impl Weights {
     pub fn new(space: &Space) -> Self {
-        let terms = space.parts().iter().flat_map(Term::of).count();
-        let zeros = vec![0.0; space.n + terms + space.parts().len() + LAST_VARIANCES.len()];
+        let blank = Metric::new(space);
+        let recipes: Arc<[Recipe]> = recipes(&blank).into();
+        let zeros = vec![0.0; recipes.len() + space.parts().len() + LAST_VARIANCES.len()];
         let (parameters, slopes) = (zeros.clone(), zeros.clone());
-        Self { space: space.clone(), parameters, slopes, squares: zeros, steps: 0 }
+        Self { blank, recipes, parameters, slopes, squares: zeros, steps: 0 }
     }
 
     pub fn steps(&self) -> u32 {
@@ -82,49 +128,22 @@ impl Weights {
         self.parameters.len() - LAST_VARIANCES.len() + which
     }
 
-    fn terms(&self) -> impl Iterator<Item = Term> {
-        self.space.parts().iter().flat_map(Term::of)
-    }
-
-    /// For the positions, and then for the terms.
-    fn recipes(&self) -> impl Iterator<Item = Recipe> {
-        let (space, parts) = (&self.space, self.space.parts().len());
-        let of_part = move |position: u32| {
-            let has_a_say = parts > 1 && space.part(position).length > 1;
-            has_a_say.then(|| self.last(0) - parts + space.owner(position))
-        };
-        let positions = (0..space.n as u32).map(move |position| {
-            let (share, own_variance) = match space.part(position).kind {
-                Kind::Subset(_) => (1.0, OWN_VARIANCE),
-                // Two values of a choice differ in two positions.
-                Kind::Choice(_) => (0.5, MEMBER_VARIANCE),
-                _ => (0.0, OWN_VARIANCE),
-            };
-            Recipe { share, own_variance, common: [of_part(position), None] }
-        });
-        positions.chain(self.terms().map(move |term| {
-            let (share, own_variance, curve) = match term.curve {
-                Curve::Count => (COUNT_SHARE, COUNT_VARIANCE, None),
-                Curve::Differs => (CATEGORY_SHARE, MEMBER_VARIANCE, None),
-                Curve::Rough => (ROUGH_SHARE, MEMBER_VARIANCE, Some(self.last(ROUGH))),
-                Curve::Smooth => (SMOOTH_SHARE, MEMBER_VARIANCE, Some(self.last(SMOOTH))),
-            };
-            Recipe { share, own_variance, common: [of_part(term.part.start), curve] }
-        }))
-    }
-
     pub fn metric(&self) -> Metric {
-        let parameter = |index: usize| f64::from(self.parameters[index]);
+        let (mut metric, parameter) =
+            (self.blank.clone(), |i: usize| f64::from(self.parameters[i]));
         let usual =
-            exp(parameter(self.last(SHARED))) * TOTAL_WEIGHT / self.space.variables() as f64;
-        let mut weights = self.recipes().enumerate().map(|(own, recipe)| {
+            exp(parameter(self.last(SHARED))) * TOTAL_WEIGHT / metric.space.variables() as f64;
+        let terms = metric.terms.iter_mut().flat_map(|term| {
+            let count = term.weight_count();
+            &mut term.weights[..count]
+        });
+        let weights = metric.positions.iter_mut().chain(terms).zip(&*self.recipes).enumerate();
+        for (own, (weight, recipe)) in weights.filter(|(_, (_, recipe))| recipe.share > 0.0) {
             let logarithm =
                 parameter(own) + recipe.common.into_iter().flatten().map(parameter).sum::<f64>();
-            f64::from((usual * recipe.share * exp(logarithm)) as f32)
-        });
-        let positions = weights.by_ref().take(self.space.n).collect();
-        let terms = self.terms().zip(weights).map(|(term, weight)| Term { weight, ..term });
-        Metric { space: self.space.clone(), positions, terms: terms.collect() }
+            *weight = f64::from((usual * recipe.share * exp(logarithm)) as f32);
+        }
+        metric
     }
 
     pub fn noise(&self) -> f64 {
@@ -135,7 +154,7 @@ impl Weights {
     fn slopes(&self, gradient: &Gradient) -> Vec<(f64, f64)> {
         let mut slopes = vec![(0.0, PART_VARIANCE); self.last(0)];
         slopes.extend(LAST_VARIANCES.map(|variance| (0.0, variance)));
-        let weights = gradient.positions.iter().chain(&gradient.terms).zip(self.recipes());
+        let weights = gradient.positions.iter().chain(&gradient.terms).zip(&*self.recipes);
         for (own, (&slope, recipe)) in weights.enumerate() {
             slopes[own] = (slope, recipe.own_variance);
             for index in recipe.common.into_iter().flatten().chain([self.last(SHARED)]) {
@@ -167,8 +186,9 @@ impl Weights {
 
     /// False unless deserialised weights are fit for use in this space.
     pub fn check(&mut self, space: &Space) -> bool {
-        self.space = space.clone();
-        let count = Self::new(space).parameters.len();
+        let new = Self::new(space);
+        let count = new.parameters.len();
+        (self.blank, self.recipes) = (new.blank, new.recipes);
         let is_whole = |list: &Vec<f32>| list.len() == count && list.iter().all(|x| x.is_finite());
         [&self.parameters, &self.slopes, &self.squares].into_iter().all(is_whole)
             && self.parameters.iter().all(|parameter| parameter.abs() <= LARGEST_PARAMETER)

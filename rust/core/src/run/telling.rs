@@ -53,6 +53,7 @@ impl<O: Compiled + ?Sized> Run<O> {
         let open = self.requests().map(|(_, x)| x).chain(candidate.as_deref());
         let mut asked: HashSet<Key> = open.map(Key::of).collect();
         let (mut earlier, mut corrections) = (HashMap::new(), Vec::new());
+        let mut is_overtaken = false;
         for Call { x, value, details } in calls {
             let key = Key::of(&x);
             self.study.known.skipped.remove(&key);
@@ -78,6 +79,7 @@ impl<O: Compiled + ?Sized> Run<O> {
             }
             let proposal = if is_asked { self.take_request(x) } else { Proposal::of(x) };
             self.book(&proposal, value, details)?;
+            is_overtaken |= !is_asked && self.study.record.found_at == self.evaluations();
         }
         let is_corrected = corrections.iter().any(|correction| correction.is_applied);
         let is_longer = self.evaluations() != before;
@@ -94,6 +96,12 @@ impl<O: Compiled + ?Sized> Run<O> {
             self.review();
             if is_fresh && self.is_fresh() && self.x0.is_none() && !self.is_stale {
                 self.move_start(&self.study.record.packed_best(&self.study.x));
+            } else if is_overtaken
+                && !is_fresh
+                && !self.is_stale
+                && self.search.starts_at_the_best()
+            {
+                self.restart();
             }
         }
         Ok(corrections)

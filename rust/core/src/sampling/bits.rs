@@ -5,6 +5,12 @@ use rand::Rng;
 /// A string in any of its forms.
 pub trait Bits {
     fn bit(&self, position: u32) -> bool;
+
+    /// From 1 to 64 bits, as a binary number.
+    #[inline(always)]
+    fn word(&self, start: u32, length: u32) -> u64 {
+        (start..start + length).fold(0, |word, position| word << 1 | u64::from(self.bit(position)))
+    }
 }
 
 impl Bits for [bool] {
@@ -19,6 +25,14 @@ impl Bits for [u8] {
     #[inline(always)]
     fn bit(&self, position: u32) -> bool {
         get(self, position)
+    }
+
+    #[inline(always)]
+    fn word(&self, start: u32, length: u32) -> u64 {
+        let end = start + length;
+        let bytes = &self[start as usize / 8..end.div_ceil(8) as usize];
+        let wide = bytes.iter().fold(0, |wide, &byte| wide << 8 | u128::from(byte));
+        (wide >> (end.wrapping_neg() % 8)) as u64 & u64::MAX >> (64 - length)
     }
 }
 

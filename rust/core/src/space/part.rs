@@ -66,8 +66,11 @@ impl Part {
     }
 
     pub fn number(&self, x: &(impl Bits + ?Sized)) -> u64 {
-        let bits = self.positions().map(|position| u64::from(x.bit(position)));
-        if self.is_counted { bits.sum() } else { bits.fold(0, |n, bit| n << 1 | (n & 1 ^ bit)) }
+        if self.is_counted {
+            return self.positions().map(|position| u64::from(x.bit(position))).sum();
+        }
+        let gray = x.word(self.start, self.length);
+        [1, 2, 4, 8, 16, 32].iter().fold(gray, |number, shift| number ^ number >> shift)
     }
 
     /// The number of its scale after these of its own positions are flipped.

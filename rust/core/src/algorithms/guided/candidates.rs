@@ -111,11 +111,13 @@ impl<'a> Candidates<'a> {
         mut ends: Vec<u64>,
         changes: &mut Vec<(f64, Change)>,
     ) {
+        // Between close bounds, a step may round to none.
+        ends.retain(|&to| to != from);
         ends.sort_unstable();
         ends.dedup();
-        for change in ends.into_iter().map(|to| Change::Step(part.start, from, to)) {
-            changes.push((self.gain(&self.flips(change)), change));
-        }
+        let means = self.point.means_along(part.start, &ends);
+        let step = |(mean, to)| (mean - self.mean, Change::Step(part.start, from, to));
+        changes.extend(means.into_iter().zip(ends).map(step));
     }
 
     fn flips(&self, change: Change) -> Vec<u32> {

@@ -2,8 +2,9 @@
 
 use super::candidates::Candidates;
 use super::draws;
-use super::tuning::{MOST_STEPS, REPAIR_PASSES, REPAIRED};
-use crate::model::{Point, Prediction};
+use super::plan::Plan;
+use super::tuning::{REPAIR_PASSES, REPAIRED};
+use crate::model::{Point, Prediction, Process};
 use crate::sampling::bits;
 use crate::sampling::random::Stream;
 use crate::space::{Effects, Repair, Rule, Space};
@@ -12,18 +13,21 @@ pub struct Climb<'a> {
     pub space: &'a Space,
     pub rule: Option<&'a dyn Rule>,
     pub loads: &'a mut Effects,
-    /// A string is worth its mean and so many standard deviations.
-    pub optimism: f64,
+    pub plan: Plan<'a>,
     pub is_wanted: &'a dyn Fn(&[u8]) -> bool,
 }
 
 impl Climb<'_> {
-    /// The best wanted string on the way from `point`.
-    pub fn from(&mut self, mut point: Point, stream: &mut Stream) -> Option<Vec<u8>> {
+    /// The best wanted string on its way.
+    pub fn on(&mut self, process: &Process, stream: &mut Stream) -> Option<Vec<u8>> {
+        let mut point = process.point(self.plan.start);
         let (mut best, mut best_worth) = (None, f64::NEG_INFINITY);
-        for _ in 0..MOST_STEPS {
+        for _ in 0..self.plan.steps {
             let candidates = Candidates::new(self.space, &point);
-            let moves = candidates.moves(stream);
+            let mut moves = candidates.moves(stream);
+            if let Some(held) = self.plan.held {
+                moves.retain(|flips| flips.iter().all(|&p| self.space.variable(p) != held));
+            }
             let mut ranked = self.ranked(&point, moves, stream);
             if let Some(rule) = self.rule {
                 let repair = |(_, flips): &(f64, Vec<u32>)| {
@@ -65,7 +69,7 @@ impl Climb<'_> {
         if self.space.conditions().is_some() {
             moves.iter_mut().for_each(|flips| draws::settle(&point.x, flips, self.space, stream));
         }
-        let worth = |p: Prediction| p.mean + self.optimism * p.deviation;
+        let worth = |p: Prediction| p.mean + self.plan.optimism * p.deviation;
         let mut ranked: Vec<_> = point.predict(&moves).into_iter().map(worth).zip(moves).collect();
         ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
         ranked

@@ -7,6 +7,7 @@ mod climb;
 mod draws;
 mod learner;
 mod pending;
+mod plan;
 mod samples;
 mod search;
 mod tuning;

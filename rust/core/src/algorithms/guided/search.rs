@@ -9,6 +9,7 @@ use super::climb::Climb;
 use super::draws;
 use super::learner::Learner;
 use super::pending::PendingModel;
+use super::plan::Plan;
 use super::samples::Sample;
 use super::tuning::*;
 use crate::algorithms::rule::UserRule;
@@ -133,10 +134,14 @@ impl<F: Clone> Guided<F> {
             let leader = self.learner.leader().map_or(&start, |leader| &leader.x);
             let chosen = self.prescribed(index, leader, &start, space).filter(|x| is_wanted(x));
             let chosen = chosen.or_else(|| {
-                let optimism = self.optimism(&mut stream);
-                let mut climb =
-                    Climb { space, rule, loads: &mut loads, optimism, is_wanted: &is_wanted };
-                climb.from(model.as_mut()?.process().point(leader), &mut stream)
+                let (process, samples) = (model.as_mut()?.process(), &self.learner.samples);
+                let stalled = if is_noisy { 0 } else { self.stalled as usize + index };
+                let plan = Plan::alternative(samples, stalled, space, objective, &mut stream);
+                let plan = plan.unwrap_or_else(|| {
+                    Plan::from_leader(leader, samples.all().count(), is_noisy, space, &mut stream)
+                });
+                Climb { space, rule, loads: &mut loads, plan, is_wanted: &is_wanted }
+                    .on(process, &mut stream)
             });
             let chosen = chosen.or_else(|| {
                 let x = self.drawn(leader, space, rule, &mut loads, &mut stream);
@@ -156,14 +161,6 @@ impl<F: Clone> Guided<F> {
         (self.stream, self.loads, self.has_begun) = (stream, loads, true);
         self.stalled = self.stalled.saturating_add(proposals.len() as u32);
         proposals
-    }
-
-    fn optimism(&self, stream: &mut Stream) -> f64 {
-        let (samples, (few, power)) = (self.learner.samples.all().count() as f64, OPTIMISM_GROWTH);
-        let spread = if self.is_noisy() { 2.0 * stream.share() - 1.0 } else { 0.0 };
-        OPTIMISM[usize::from(self.is_noisy())]
-            * libm::pow((samples / few).max(1.0), power)
-            * libm::pow(OPTIMISM_SPREAD, spread)
     }
 
     /// The string for this place of a batch, if that is no matter for the model.

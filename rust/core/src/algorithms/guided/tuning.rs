@@ -3,7 +3,7 @@
 // Rounds.
 
 /// A round has so many values before it trusts a model, which fewer would mislead.
-pub const FIRST_SAMPLES: usize = 12;
+pub const FIRST_SAMPLES: usize = 6;
 /// Random strings differ in their ones by up to this share of the allowed range, so that the
 /// model sees what their number does.
 pub const COUNT_SPREAD: f64 = 0.6;
@@ -18,13 +18,15 @@ pub const SHAKEN_SHARE: f64 = 0.3;
 // Proposals.
 
 /// In standard deviations, without noise and with it.
-pub const OPTIMISM: [f64; 2] = [3.0, 4.0];
+pub const OPTIMISM: [f64; 2] = [2.6, 4.0];
 /// Past so many samples, it grows with this power of their number, as the model grows too sure.
 pub const OPTIMISM_GROWTH: (f64, f64) = (100.0, 0.2);
 /// Under noise, each proposal takes up to so many times more or less: some explore, some confirm.
 pub const OPTIMISM_SPREAD: f64 = 2.0;
-/// Of a climb on the model. Further from the leader, the model knows little.
-pub const MOST_STEPS: usize = 8;
+/// A climb on the model takes a step for so many variables, within these bounds. Further from the
+/// leader, the model knows little.
+pub const VARIABLES_PER_STEP: usize = 6;
+pub const STEPS: (usize, usize) = (4, 8);
 /// Each step predicts so many single changes with the best means and as many at random, and the
 /// same for pairs. A prediction takes quadratic time.
 pub const CANDIDATES: usize = 8;
@@ -34,6 +36,16 @@ pub const REPAIRED: usize = 4;
 pub const REPAIR_PASSES: usize = 3;
 /// The most strings under way that the model takes into account at once, which bounds its size.
 pub const MOST_PENDING: usize = 64;
+
+// Alternatives: climbs that keep one variable off the leader's value.
+
+/// They begin after so many losses in a row, and one more for so many variables.
+pub const ALTERNATIVE_STALL: (usize, usize) = (5, 4);
+/// Of the proposals from then on. More would starve the leader.
+pub const ALTERNATIVE_SHARE: f64 = 0.33;
+/// They start where the model has few samples, so they are short and bold.
+pub const ALTERNATIVE_STEPS: usize = 2;
+pub const ALTERNATIVE_OPTIMISM: f64 = 4.0;
 
 // Random walks, where the model finds no new string.
 
