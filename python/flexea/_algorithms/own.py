@@ -55,8 +55,8 @@ class AutoFlexEA(OwnAlgorithm):
     """Suits any budget: `GuidedFlexEA` first, and `IteratedFlexEA` once the calls have proved many.
 
     It is the default with a `Space` or a `violation`, and has no settings. It changes over after
-    as many calls as its model makes in about a second, going by the space and not by the clock.
-    Under noise it stays guided.
+    1,000 calls, or sooner in a large space or under a rule, so that its model takes about a second
+    in all. That number follows from the space, never from the clock. Under noise it stays guided.
     """
 
     _name = "auto"

@@ -73,7 +73,7 @@ impl Algorithm {
     }
 
     /// The algorithm that is to take the record over from this search, before so many more calls.
-    pub fn successor<F>(
+    pub fn successor<F: Clone>(
         &self,
         search: &AnySearch<F>,
         study: &Study<F>,

@@ -50,6 +50,11 @@ pub fn complement(x: &[u8], space: &Space) -> Option<Vec<u8>> {
 
 /// Adds to a move from `x` the flips that clear the parts that go, and draw those that come.
 pub fn settle(x: &[u8], flips: &mut Vec<u32>, space: &Space, stream: &mut Stream) {
+    let mut moved = x.to_vec();
+    bits::flip_packed(&mut moved, flips);
+    if (0..space.parts().len()).all(|i| space.is_present(i, x) == space.is_present(i, &moved[..])) {
+        return;
+    }
     let (mut y, drawn) = (space.unpack(x), space.draw(stream));
     bits::flip(&mut y, flips);
     // A part that comes may bring others.

@@ -86,7 +86,8 @@ impl<F: Clone> Refine<F> {
         let (order, d) = (compare(&value, &state.value, walk), self.reals.len() as f64);
         // A step that the bounds have cancelled is no tie.
         let is_kept = order.is_ge() && !state.flips.is_empty();
-        self.stalled = if order.is_gt() { 0 } else { self.stalled + 1 };
+        // Losses end it by shrinking the step.
+        self.stalled = if order.is_gt() { 0 } else { self.stalled + usize::from(order.is_eq()) };
         self.success = SUCCESS_MEMORY * self.success + (1.0 - SUCCESS_MEMORY) * f64::from(is_kept);
         self.step *=
             exp((self.success - TARGET_SUCCESS) / (1.0 - TARGET_SUCCESS) / (1.0 + d / 2.0));

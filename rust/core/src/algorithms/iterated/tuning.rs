@@ -96,8 +96,8 @@ pub const FIRST_STEP: f64 = 0.02;
 /// It ends at the first length of step, unless no round has done better, and then at the second.
 pub const COARSE_STEP: f64 = 1e-3;
 pub const FINE_STEP: f64 = 1e-13;
-/// Or after so many steps without a gain for each number, as on a plateau.
-pub const REFINING_STALL: usize = 12;
+/// Or after so many ties without a gain for each number, as on a plateau.
+pub const REFINING_STALL: usize = 6;
 /// Of more, a random choice is refined, since a step takes quadratic time.
 pub const MOST_REALS: usize = 64;
 

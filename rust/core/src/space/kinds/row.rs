@@ -11,7 +11,7 @@ use crate::sampling::random::Stream;
 /// A model looks at so many of the nearest rows, and at as many random ones.
 const NEAREST: usize = 64;
 /// A search for near rows reads no more cells than this, and a random step far fewer.
-const MOST_CELLS: usize = 1 << 20;
+const MOST_CELLS: usize = 1 << 19;
 const MOST_CELLS_IN_A_STEP: usize = 1 << 11;
 
 #[derive(Debug, Deserialize)]
