@@ -40,7 +40,7 @@ def test_a_tiny_problem_is_exhausted_with_each_string_seen_once(n, algorithm, ba
     result = flexea.maximize(function, n, algorithm=algorithm, budget=1e9, cache=True, batch=batch)
     assert (result.stop_reason, result.evaluations) == ("exhausted", 2**n)
     assert len(set(function.strings)) == len(function.strings) == 2**n
-    assert "\n" not in str(result)
+    assert str(result).splitlines()[-1].startswith("  x  "), "no advice follows the string"
 
 
 def test_a_search_that_cannot_move_is_exhausted():
@@ -114,7 +114,8 @@ def test_runs_that_only_failed_are_summarised_beside_tuples():
 
 def test_a_printed_result_says_when_it_looks_stuck_or_flat():
     def advice(problem, algorithm=None, budget=50_000):
-        return str(flexea.solve(problem, algorithm, budget=budget, seed=1)).partition("\n")[2]
+        lines = str(flexea.solve(problem, algorithm, budget=budget, seed=1)).splitlines()
+        return "".join(lines[2:])
 
     assert "IteratedFlexEA" in advice(problems.Jump(60, 9))
     assert "flat" in advice(Problem(lambda x: 0, 60), budget=100)

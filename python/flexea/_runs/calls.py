@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _core
-from .._base import checks
+from .._base import checks, display
 from .._base.measurement import read_extras
 from .._base.names import public
 from .._base.tables import write_csv
@@ -31,6 +31,9 @@ _BYTES_BESIDE_STRING = 100
 EXTRA_PREFIX = "extras."
 DECIMAL_SUFFIX = "E+0"
 _OWN_COLUMNS = ("evaluation", "fitness", "seconds", "error")
+# A printed table has at most so many rows, columns of parts or of extras, and characters in a cell.
+_SHOWN_ROWS, _SHOWN_COLUMNS, _SHOWN_WIDTH = 10, 8, 32
+_BLANK = object()
 
 
 def most_calls(n: int) -> int:
@@ -54,15 +57,21 @@ class _Columns(NamedTuple):
     # As JSON.
     extras: list[str | None]
 
+    def take(self, rows: Sequence[int] | None) -> "_Columns":
+        return self if rows is None else _Columns._make([own[row] for row in rows] for own in self)
+
 
 @public("flexea")
 class Calls:
-    """Calls of the function, a row for each. Every column is a read-only array."""
+    """Calls of the function, a row for each. Every column is a read-only array.
+
+    Printed, it shows its first and last rows; `best(10)` has the best ones.
+    """
 
     def __init__(
         self,
         count: int,
-        read: Callable[[], _Columns],
+        read: Callable[[Sequence[int] | None], _Columns],
         n: int,
         dtype: np.dtype[Any],
         direction: str,
@@ -73,7 +82,7 @@ class Calls:
 
     @cached_property
     def _columns(self) -> _Columns:
-        return self._read()
+        return self._read(None)
 
     @cached_property
     def x(self) -> NDArray[Any]:
@@ -120,8 +129,11 @@ class Calls:
             if len(first) == k:
                 break
             first.setdefault(columns.strings[row], row)
-        chosen = _Columns._make([column[row] for row in first.values()] for column in columns)
-        return Calls(len(first), lambda: chosen, *self._layout)
+        return self._take(list(first.values()))
+
+    def _take(self, rows: Sequence[int]) -> "Calls":
+        """It unpacks no other rows."""
+        return Calls(len(rows), self._read(rows).take, *self._layout)
 
     def to_pandas(self) -> "pandas.DataFrame":
         """A row for each call, by the number of its evaluation.
@@ -171,12 +183,12 @@ class Calls:
             return {"x": bits, **table}
         return table if "x" in table else {**table, "x": bits}
 
-    def _parts(self, *, as_text: bool) -> dict[Hashable, list[Any]]:
+    def _parts(self, *, as_text: bool, absent: object = math.nan) -> dict[Hashable, list[Any]]:
         """The columns of the space's parts."""
         if (space := self._layout[3]) is None:
             return {}
         rows, columns = list(map(space._values, self._columns.strings)), {}
-        absent = None if as_text else math.nan
+        absent = None if as_text else absent
         for part, heading in part_headings(space).items():
             values = [row[part.name] for row in rows if part.name in row]
             for suffix, present in part.columns(values, as_text=as_text).items():
@@ -205,10 +217,48 @@ class Calls:
         # Older pickles have no extras.
         columns = (*state[0], [None] * len(state[0][1]))[: len(_Columns._fields)]
         self._columns, self._layout = _Columns._make(columns), state[1]
-        self._count = len(self._columns.strings)
+        self._count, self._read = len(self._columns.strings), self._columns.take
 
     def __repr__(self) -> str:
-        return f"<Calls: {len(self):,} rows of x, fitness, seconds and error>"
+        return "\n".join([self._title, *display.text_table(self._shown())])
+
+    def _repr_html_(self) -> str:
+        headings, *rows = self._shown()
+        return display.html_block(self._title, [display.html_table(headings, rows)])
+
+    @property
+    def _title(self) -> str:
+        return f"Calls: {display.counted(len(self), 'row')}"
+
+    def _shown(self) -> list[Sequence[str]]:
+        """The headings, and the first and last rows."""
+        count, half, width = len(self), _SHOWN_ROWS // 2, _SHOWN_WIDTH
+        few = self._take(sorted({*range(count)[:half], *range(count)[-half:]}))
+        own, parts = few._columns, few._parts(as_text=False, absent=_BLANK)
+        columns = [["evaluation", *map(str, own.evaluations)], *_shown_columns(parts, _BLANK)]
+        if self._layout[3] is None:
+            columns.append(["x", *(display.bits(x, self._layout[0], width) for x in own.strings)])
+        columns += _shown_columns({"fitness": own.values}, None)
+        if any(seconds is not None for seconds in own.seconds):
+            columns.append(["seconds", *("" if s is None else f"{s:.3g}" for s in own.seconds)])
+        if any(own.errors):
+            columns.append(["error", *(display.text(e or "", 2 * width) for e in own.errors)])
+        columns += _shown_columns(few._extras(parts), None)
+        rows: list[Sequence[str]] = list(zip(*columns, strict=True))
+        if count > len(few):
+            rows.insert(1 + half, [display.GAP] + [""] * (len(columns) - 1))
+        return rows
+
+
+def _shown_columns(table: dict[Any, list[Any]], blank: object) -> list[list[str]]:
+    columns = [
+        [display.name(heading, _SHOWN_WIDTH)]
+        + ["" if cell is blank else display.value(cell, _SHOWN_WIDTH, 6) for cell in cells]
+        for heading, cells in list(table.items())[:_SHOWN_COLUMNS]
+    ]
+    if more := len(table) - len(columns):
+        columns.append([f"({more:,} more)"] + [display.GAP] * (len(columns[0]) - 1))
+    return columns
 
 
 def calls_from_core(
@@ -216,9 +266,12 @@ def calls_from_core(
 ) -> Calls:
     """They are unpacked only if somebody reads them."""
 
-    def read() -> _Columns:
-        strings, values, seconds, errors, extras = calls.read()
-        evaluations = range(calls.earlier + 1, calls.earlier + calls.count + 1)
+    def read(rows: Sequence[int] | None) -> _Columns:
+        strings, values, seconds, errors, extras = (
+            calls.read() if rows is None else calls.read(rows)
+        )
+        every = range(calls.earlier + 1, calls.earlier + calls.count + 1)
+        evaluations = every if rows is None else [every[row] for row in rows]
         return _Columns(evaluations, strings, list(map(decode, values)), seconds, errors, extras)
 
     return Calls(calls.count, read, problem.n, problem._dtype, problem.direction, problem._space)

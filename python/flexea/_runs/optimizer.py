@@ -18,7 +18,7 @@ from ..problems._base import Direction, ToldProblem
 from . import arguments, resuming, saving
 from .batches import check_size
 from .checkpoint import Checkpoint, stamp
-from .options import RunOptions, StartOptions, StrPath, completed, shows
+from .options import RunOptions, StartOptions, StrPath, completed, shows, shows_no_types
 from .result import Result, StopReason
 from .run import Run
 from .running import run_to_limit, warn_of_gaps
@@ -47,6 +47,7 @@ else:
 
 
 @public("flexea")
+@shows_no_types
 class Optimizer:
     """One run, which survives errors, Ctrl-C and, through `save`, a reboot."""
 

@@ -2,6 +2,7 @@
 
 An entry point takes a group of them as `**options: "Unpack[Group]"`, for type checkers. `shows`
 puts them into its signature and its help, and `completed` checks their names and adds the defaults.
+Help shows signatures without their types, which would hide the names.
 """
 
 import functools
@@ -20,6 +21,7 @@ from .result import Result
 
 StrPath = str | os.PathLike[str]
 _Group = TypeVar("_Group", bound=Mapping[str, object])
+_Class = TypeVar("_Class", bound=type)
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
@@ -125,11 +127,24 @@ def shows(group: type, *, keep_options: bool = False) -> Callable[[_Function], _
         signature, doc = inspect.signature(function), inspect.cleandoc(function.__doc__ or "")
         *parameters, rest = signature.parameters.values()
         for name, hint in group.__annotations__.items():
-            kind, default, meaning = get_args(hint)
-            parameters.append(type(rest)(name, rest.KEYWORD_ONLY, default=default, annotation=kind))
+            _, default, meaning = get_args(hint)
+            parameters.append(type(rest)(name, rest.KEYWORD_ONLY, default=default))
             doc += "\n    " + textwrap.fill(f"{name}: {meaning}", 92, subsequent_indent=" " * 8)
         shown = signature.replace(parameters=parameters + [rest] * keep_options)
-        function.__doc__, vars(function)["__signature__"] = doc, shown
+        function.__doc__, vars(function)["__signature__"] = doc, _untyped(shown)
         return function
 
     return decorate
+
+
+def shows_no_types(kind: _Class) -> _Class:
+    """For all methods of a class. Their annotations stay."""
+    for member in vars(kind).values():
+        if inspect.isfunction(method := getattr(member, "__func__", member)):
+            vars(method)["__signature__"] = _untyped(inspect.signature(method))
+    return kind
+
+
+def _untyped(signature: inspect.Signature) -> inspect.Signature:
+    parameters = signature.parameters.values()
+    return inspect.Signature([each.replace(annotation=each.empty) for each in parameters])

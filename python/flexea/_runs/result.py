@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from .. import _core
 from .._algorithms import Algorithm
 from .._algorithms.own import own_algorithms
-from .._base import checks, encoding
+from .._base import checks, display, encoding
 from .._base.names import public
 from ..problems._base import BaseProblem, Direction
 from ..problems._origins import remember
@@ -24,6 +24,8 @@ from .calls import Calls, calls_from_core
 _ENOUGH_TO_LOOK_FLAT = 20
 _LONG_RUN, _LONG_RUN_PER_BIT = 1000, 10
 _EARLY_SHARE = 0.2
+# A printed result has at most so many parts, and characters in a value.
+_SHOWN_PARTS, _SHOWN_WIDTH = 20, 72
 
 NONE_FOUND = (
     "The search found no new allowed setting, but some may be left. If a violation allows only "
@@ -124,6 +126,35 @@ class Result:
             return (*rows[:-1], rows[-1]._replace(fitness=self.fitness))
         return rows
 
+    def importance(self) -> dict[Any, float]:
+        """How much each part of the space, or each bit by its index, matters; largest first.
+
+        A regression model is fitted to `calls`. A part's share is how much the model's value varies
+        when that part alone is drawn anew, over the whole space, and the shares add up to 1. An
+        interaction counts for each part in it. The same calls give the same shares.
+
+        A failed call counts as the worst value seen, and repeated calls as their mean. Tuples, and
+        numbers that floats cannot tell apart, count by their rank. A `violation` and `ones` are
+        ignored. Of a long record, a sample is used. A search stays near its best settings, so the
+        shares are rough; calls at random settings make them better. What never varied gets 0.
+
+        Raises:
+            ValueError: There is no record, it has fewer than 20 different settings, or the model
+                predicts calls that it has not seen too poorly for a ranking to mean anything.
+                It also takes no more than 10,000 bits, items and values of choices.
+        """
+        from .importance import importance
+
+        return importance(self._record)
+
+    @property
+    def _record(self) -> Calls:
+        if self.calls is None:
+            raise ValueError(
+                "this result has no record of its calls; make the run with record=True"
+            )
+        return self.calls
+
     def __getstate__(self) -> dict[str, Any]:
         names = [field.name for field in dataclasses.fields(self) if field.name != "_history"]
         rows = tuple(map(tuple, self.history))
@@ -151,14 +182,49 @@ class Result:
         return self if space is self._space else dataclasses.replace(self, _space=space)
 
     def __repr__(self) -> str:
-        reason = repr(self.stop_reason and self.stop_reason.value)
-        if self.stop_reason is StopReason.EXHAUSTED and self._knows_all:
-            reason += " (every allowed setting is known)"
-        return (
-            f"Result(fitness={checks.brief(self.fitness)}, evaluations={self.evaluations}, "
-            f"found_at={self.found_at}, stop_reason={reason}, seed={self.seed}"
-            f"{', simulated=True' if self.simulated else ''})\n{self._advice}"
-        ).rstrip()
+        head = (
+            f"Result(fitness={display.value(self.fitness, _SHOWN_WIDTH)}, "
+            f"evaluations={self.evaluations}, found_at={self.found_at}, "
+            f"stop_reason={self.stop_reason and self.stop_reason.value!r}{self._remark}, "
+            f"seed={self.seed}{', simulated=True' if self.simulated else ''})"
+        )
+        best = display.text_table([("", *row) for row in self._best()])
+        return "\n".join([head, *best, self._advice]).rstrip()
+
+    def _repr_html_(self) -> str:
+        facts = [
+            ("fitness", display.value(self.fitness, _SHOWN_WIDTH)),
+            ("evaluations", f"{self.evaluations:,}{' (simulated)' * self.simulated}"),
+            ("found at", f"{self.found_at:,}"),
+            ("stop reason", f"{self.stop_reason or 'not stopped'}{self._remark}"),
+            ("seconds", f"{self.seconds:.3g}"),
+            ("seed", str(self.seed)),
+        ]
+        tables = [display.html_table((), rows) for rows in (facts, self._best()) if rows]
+        algorithm, problem = (display.text(t, _SHOWN_WIDTH) for t in (self.algorithm, self.problem))
+        title = f"Result of {algorithm}, {self.direction}imising {problem}"
+        return display.html_block(title, tables, self._advice)
+
+    @property
+    def _remark(self) -> str:
+        is_complete = self.stop_reason is StopReason.EXHAUSTED and self._knows_all
+        return " (every allowed setting is known)" if is_complete else ""
+
+    def _best(self) -> list[tuple[str, str]]:
+        """The params, or else the string, as rows to print."""
+        if self.fitness is None:
+            return []
+        if self._space is None:
+            ones = int.from_bytes(self._packed, "big").bit_count()
+            counts = f"{display.counted(ones, 'one')} in {display.counted(self.n, 'bit')}"
+            return [("x", f"{display.bits(self._packed, self.n, _SHOWN_WIDTH)} ({counts})")]
+        params = list(self._space._values(self._packed).items())
+        rows = [
+            (display.name(name, _SHOWN_WIDTH // 2), display.value(value, _SHOWN_WIDTH))
+            for name, value in params[:_SHOWN_PARTS]
+        ]
+        more = len(params) - len(rows)
+        return [*rows, (display.GAP, f"and {more:,} more")] if more else rows
 
     @property
     def _advice(self) -> str:

@@ -67,6 +67,8 @@ def maximize(
     `X[:, x]` takes the columns 0 and 1 over and over.
 
     Args:
+        fitness: Your function. It returns a number, a tuple of numbers or a `Measurement`.
+        n: The number of bits, or a `Space`.
         algorithm: By default as in `solve`.
     """
     return _solve(fitness, n, "max", algorithm, completed(FunctionOptions, options, "maximize"))
@@ -87,6 +89,8 @@ def minimize(
     `X[:, x]` takes the columns 0 and 1 over and over.
 
     Args:
+        fitness: Your function. It returns a number, a tuple of numbers or a `Measurement`.
+        n: The number of bits, or a `Space`.
         algorithm: By default as in `solve`.
     """
     return _solve(fitness, n, "min", algorithm, completed(FunctionOptions, options, "minimize"))

@@ -10,11 +10,12 @@ from .._experiment.ioh_export import as_float
 from .._experiment.statistics import Row, by_cell, family, is_finished, summarise
 from .._runs.result import Result
 from . import _axes
+from ._parts import effects, importance
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-__all__ = ["archive", "ecdf", "fitness", "runtime", "score_by_size"]
+__all__ = ["archive", "ecdf", "effects", "fitness", "importance", "runtime", "score_by_size"]
 
 _GRID_POINTS = 400
 _WIDEST_LINEAR_RANGE = 10_000

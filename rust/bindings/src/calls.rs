@@ -1,6 +1,7 @@
 //! The calls of a run. They become Python objects only if somebody reads them.
 
 use flexea_core::record::calls::{self as core, Call, Details};
+use pyo3::exceptions::PyIndexError;
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 
@@ -11,7 +12,7 @@ type Texts = Vec<Option<String>>;
 /// The packed strings, the values, the seconds, the causes of failure and the extras.
 type Columns<'py> =
     (Vec<Bound<'py, PyBytes>>, Vec<Bound<'py, PyAny>>, Vec<Option<f32>>, Texts, Texts);
-type Reader = dyn for<'py> Fn(Python<'py>) -> PyResult<Columns<'py>> + Send + Sync;
+type Reader = dyn for<'py> Fn(Python<'py>, &[usize]) -> PyResult<Columns<'py>> + Send + Sync;
 
 #[pyclass(frozen, module = "flexea._core")]
 pub struct Calls {
@@ -28,26 +29,36 @@ impl Calls {
         Self {
             count: calls.count(),
             earlier: calls.earlier,
-            reader: Box::new(move |py| columns(py, &calls)),
+            reader: Box::new(move |py, rows| columns(py, &calls, rows)),
         }
     }
 }
 
-fn columns<'py, F: Portable>(py: Python<'py>, calls: &core::Calls<F>) -> PyResult<Columns<'py>> {
-    let strings = calls.after(0).map(|call| PyBytes::new(py, &call.x)).collect();
-    let values = calls.after(0).map(|call| call.value.to_python(py)).collect::<PyResult<_>>()?;
-    let seconds = calls.after(0).map(|call| call.details.seconds).collect();
-    let texts = |of: fn(&Call<F>) -> Option<&str>| {
-        calls.after(0).map(|call| of(call).map(Into::into)).collect()
-    };
+fn columns<'py, F: Portable>(
+    py: Python<'py>,
+    calls: &core::Calls<F>,
+    rows: &[usize],
+) -> PyResult<Columns<'py>> {
+    let chosen = || rows.iter().map(|&row| calls.row(row));
+    let strings = chosen().map(|call| PyBytes::new(py, &call.x)).collect();
+    let values = chosen().map(|call| call.value.to_python(py)).collect::<PyResult<_>>()?;
+    let seconds = chosen().map(|call| call.details.seconds).collect();
+    let texts =
+        |of: fn(&Call<F>) -> Option<&str>| chosen().map(|call| of(call).map(Into::into)).collect();
     let errors = texts(|call| call.details.error.as_deref());
     Ok((strings, values, seconds, errors, texts(|call| call.details.extras.as_deref())))
 }
 
 #[pymethods]
 impl Calls {
-    fn read<'py>(&self, py: Python<'py>) -> PyResult<Columns<'py>> {
-        (self.reader)(py)
+    /// These rows, or all.
+    #[pyo3(signature = (rows=None))]
+    fn read<'py>(&self, py: Python<'py>, rows: Option<Vec<usize>>) -> PyResult<Columns<'py>> {
+        let rows = rows.unwrap_or_else(|| (0..self.count).collect());
+        if rows.iter().any(|&row| row >= self.count) {
+            return Err(PyIndexError::new_err("the record has no such row"));
+        }
+        (self.reader)(py, &rows)
     }
 }
 
