@@ -7,6 +7,7 @@ import inspect
 from unittest import mock
 
 import flexea
+import flexea.optuna
 import flexea.sklearn
 from flexea._cli import main
 
@@ -31,7 +32,7 @@ def members(path, kind):
 
 
 def names():
-    for module in (flexea, flexea.problems, flexea.plot, flexea.sklearn):
+    for module in (flexea, flexea.problems, flexea.plot, flexea.sklearn, flexea.optuna):
         for name in module.__all__:
             yield (path := f"{module.__name__}.{name}")
             item = getattr(module, name)

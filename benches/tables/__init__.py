@@ -1,4 +1,10 @@
 """How good are the answers on published tables of real measurements, beside other packages?"""
 
-SECTIONS = ["answers.scores", "suite.sources"]
+SECTIONS = [
+    "answers.scores",
+    "importance.rankings",
+    "sampler.sampler_scores",
+    "sampler.sampler_time",
+    "suite.sources",
+]
 TOOLS = ["peer_runs.run_peers"]
