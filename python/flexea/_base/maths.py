@@ -7,3 +7,7 @@ _CONTEXT = Context(prec=30, traps=[])
 
 def ln(number: float) -> float:
     return float(_CONTEXT.ln(Decimal.from_float(number)))
+
+
+def exp(number: float) -> float:
+    return float(_CONTEXT.exp(Decimal.from_float(number)))

@@ -3,12 +3,12 @@
 The search sees codes: the index of a category or of a step, or else a float.
 """
 
-import math
 from typing import Any, TypeAlias
 
 import numpy as np
 from optuna.distributions import CategoricalDistribution, FloatDistribution, IntDistribution
 
+from .._base import maths
 from ..problems._parts import Real
 
 Distribution: TypeAlias = CategoricalDistribution | FloatDistribution | IntDistribution
@@ -77,7 +77,7 @@ def random_code(distribution: Distribution, generator: np.random.Generator) -> f
     codes = part(distribution)
     if not isinstance(codes, Real):
         return int(generator.integers(len(codes)))
-    low, high = map(math.log if codes.log else float, (codes.low, codes.high))
+    low, high = map(maths.ln if codes.log else float, (codes.low, codes.high))
     share = generator.random()
     code = (1 - share) * low + share * high
-    return min(max(math.exp(code) if codes.log else code, codes.low), codes.high)
+    return min(max(maths.exp(code) if codes.log else code, codes.low), codes.high)
