@@ -19,12 +19,42 @@ SPACE = flexea.Space(
         "passes": flexea.Subset("a b c d e".split(), size=(0, 3)),  # noqa: SIM905
     }
 )
+REALS = flexea.Space({"shift": flexea.Real(-3, 5), "rate": flexea.Real(1e-6, 10, log=True)})
+CONDITIONS = flexea.Space(
+    {
+        "model": ["linear", "forest", "net"],
+        "alpha": flexea.When({"model": "linear"}, flexea.Real(1e-4, 10, log=True)),
+        "layers": flexea.When({"model": "net"}, range(1, 4)),
+        "second": flexea.When({"layers": [2, 3]}, flexea.Ordered([16, 64, 256])),
+    }
+)
+LIGANDS = [
+    {"angle": i * 37 % 101 / 3, "mass": (1 + i * 5 % 23) ** 4 / 7, "metal": "abc"[i % 3]}
+    for i in range(70)
+]
+CANDIDATES = flexea.Space({"ligand": flexea.Candidates(LIGANDS), "hours": range(1, 25)})
 EDGES = [(i, (i + step) % 30, (i * step) % 7 + 0.5) for i in range(30) for step in (1, 4)]
 
 
 def cost(params):
     work = params["levels"] * 7 % 31 * params["block"] / 7
     return work + 40 * len(params["passes"]) + 99 * (params["solver"] is None)
+
+
+# These keep to arithmetic, which is the same on every platform.
+def valley(params):
+    return abs(params["shift"] - 0.7) + params["rate"] / 0.003 + 0.003 / params["rate"]
+
+
+def loss(params):
+    if "alpha" in params:
+        return abs(params["alpha"] - 0.02)
+    return 9 / params.get("second", 5) / params.get("layers", 1)
+
+
+def conversion(params):
+    ligand = params["ligand"]
+    return ligand["angle"] * (params["hours"] % 13) - ligand["mass"] / 99 * (ligand["metal"] < "c")
 
 
 def solved(problem, algorithm, calls, **options):
@@ -41,6 +71,12 @@ def noisy():
     return [flexea.maximize(lambda x: rugged(x) + next(noise), 20, noisy=True, budget=80, seed=1)]
 
 
+def handed_over():
+    result = flexea.minimize(valley, REALS, algorithm=flexea.AutoFlexEA(), budget=1500, seed=1)
+    assert result.found_at > 1000, "the outline has to depend on the search after the hand-over"
+    return [result]
+
+
 def cases():
     settings = {
         "bits": (Problem(rugged, 30), 2000, {}),
@@ -48,6 +84,9 @@ def cases():
         "ones": (Problem(rugged, 30, ones=(4, 9)), 400, {}),
         "violation": (Problem(rugged, 30, violation=lambda x: x.sum() > 3), 400, {}),
         "space": (Problem(cost, SPACE, direction="min"), 400, {}),
+        "reals": (Problem(valley, REALS, direction="min"), 400, {}),
+        "conditions": (Problem(loss, CONDITIONS, direction="min"), 400, {}),
+        "candidates": (Problem(conversion, CANDIDATES), 400, {}),
         "jump": (problems.Jump(40, 3), 50_000, {}),
         "cut": (problems.MaxCut(EDGES), 20_000, {}),
     }
@@ -61,6 +100,7 @@ def cases():
     for_mst = flexea.FlexEA.for_mst(len(EDGES))
     yield "tree", lambda: [flexea.solve(problems.MST(EDGES), for_mst, budget=20_000, seed=1)]
     yield "noisy", noisy
+    yield "handed over", handed_over
 
 
 CASES = dict(cases())

@@ -3,7 +3,9 @@
 import errno
 import os
 import signal
+import sys
 import time
+import warnings
 from pathlib import Path
 
 import pytest
@@ -157,3 +159,22 @@ def test_a_reader_that_holds_the_file_does_not_end_the_run(is_freed, path, monke
         assert (stored_calls(path), names(path.parent)) == (20, ["run.ckpt"])
     else:
         assert (stored_calls(path), stored_calls(f"{path}.1.new")) == (5, 20)
+
+
+def test_a_file_that_is_really_held_open_is_saved_once_it_is_free(path):
+    """Only Windows cannot replace a file that is open."""
+    calls = []
+
+    def close_late(x):
+        calls.append(x)
+        if len(calls) > 10:
+            reader.close()
+        return count_ones(x)
+
+    flexea.maximize(close_late, 40, budget=5, checkpoint=path)
+    with path.open("rb") as reader, warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        flexea.maximize(close_late, 40, budget=20, checkpoint=path)
+    expected = [True] if sys.platform == "win32" else []
+    assert ["run.ckpt open" in str(each.message) for each in caught] == expected
+    assert (stored_calls(path), names(path.parent)) == (20, ["run.ckpt"])
