@@ -1,4 +1,4 @@
-"""Use flexea's search in an Optuna study. It needs `pip install "flexea[optuna]"`.
+"""Use flexea's search in an Optuna study. It needs the extra `optuna`.
 
 The study looks for the smoothing that best recovers a signal from noisy readings.
 """

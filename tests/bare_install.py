@@ -1,4 +1,4 @@
-"""Runs the README's first example, also on workers. It needs no optional package and no PATH."""
+"""Runs the README's examples, also on workers. It needs no optional package and no PATH."""
 
 import re
 from pathlib import Path
@@ -7,7 +7,8 @@ import flexea
 
 readme = (Path(__file__).resolve().parents[1] / "README.md").read_text(encoding="utf-8")
 names = {"__name__": "__main__"}
-exec(re.findall(r"^```python\n(.*?)^```", readme, re.DOTALL | re.MULTILINE)[0], names)
+for example in re.findall(r"^```python\n(.*?)^```", readme, re.DOTALL | re.MULTILINE):
+    exec(example, names)
 
 problem = flexea.Problem(names["seconds"], names["space"], direction="min")
 options = {"budget": 200, "seed": 1}

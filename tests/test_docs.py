@@ -1,5 +1,6 @@
 """The examples in the docs run, and print what the docs say."""
 
+import inspect
 import re
 import shlex
 import subprocess
@@ -8,6 +9,7 @@ import sys
 import pytest
 
 import flexea
+import flexea.optuna
 import flexea.sklearn
 from flexea._cli import main
 from support import ROOT
@@ -23,7 +25,11 @@ def blocks(page):
 
 @pytest.mark.parametrize(
     "page",
-    [p for p in PAGES if any(kind == "python" for kind, _ in blocks(p))],
+    [
+        p
+        for p in PAGES
+        if any(kind == "python" or text.startswith("flexea ") for kind, text in blocks(p))
+    ],
     ids=lambda p: p.name,
 )
 def test_examples(page, tmp_path, monkeypatch, capsys):
@@ -43,16 +49,36 @@ def test_examples(page, tmp_path, monkeypatch, capsys):
             assert main(shlex.split(line, comments=True)) == 0
 
 
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text(encoding="utf-8"), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    for target in re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text(encoding="utf-8")):
-        assert (page.parent / target).exists(), target
+    """As on GitHub, and also in the README, which is no part of the site."""
+    text = page.read_text(encoding="utf-8")
+    for name, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", text):
+        target = page.parent / name if name else page
+        assert target.exists() and (not anchor or anchor in anchors(target)), (name, anchor)
 
 
-def test_the_reference_has_every_public_name():
-    reference = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
-    for module in (flexea, flexea.problems, flexea.plot, flexea.sklearn):
-        assert [name for name in module.__all__ if not re.search(rf"[`.]{name}\b", reference)] == []
+def test_the_readme_lists_every_page():
+    listed = re.findall(r"\(docs/([\w-]+\.md)\)", PAGES[0].read_text(encoding="utf-8"))
+    assert {page.name for page in PAGES[1:]} - {*listed} == {"index.md"}
+
+
+@pytest.mark.parametrize(
+    "module", [flexea, flexea.problems, flexea.plot, flexea.sklearn, flexea.optuna]
+)
+def test_the_reference_has_every_public_name(module):
+    reference = (ROOT / "docs" / "reference.md").read_text(encoding="utf-8")
+    listed = re.findall(r"^\.\. auto\w+:: (\S+)", reference, re.MULTILINE)
+    for name in module.__all__:
+        assert module.__name__ in listed or f"{module.__name__}.{name}" in listed
+        # A dataclass or a named tuple without a docstring gets its signature as one.
+        doc = inspect.cleandoc(getattr(module, name).__doc__ or "")
+        assert doc and not doc.startswith(f"{name}("), name
 
 
 def test_the_paper_is_reproduced_in_quick_mode(tmp_path):

@@ -91,7 +91,7 @@ def frequencies(lower_bounds: ArrayLike, archive: Iterable[int]) -> NDArray[np.f
 
 
 def _mst_bounds(m: int) -> tuple[_Vector, _Vector]:
-    """docs/algorithms.md gives the measurements behind the constants."""
+    """docs/benchmarks.md gives the measurements behind the constants."""
     base = max(m, 3)
     ln_m = ln(base)
     lower = np.full(m, 1 / (base**5 * float(Fraction(ln_m) ** 3)))

@@ -21,10 +21,10 @@ class OwnAlgorithm(Algorithm):
 @public("flexea")
 @dataclass(frozen=True, eq=False, repr=False)
 class IteratedFlexEA(OwnAlgorithm):
-    """Finds good strings in few evaluations, and leaves local optima. It has no settings.
+    """For cheap functions: an iterated local search, with nothing to tune.
 
     It is flexea's own, with measurements and no proofs. With a Python function or told values,
-    it evaluates no string twice unless `cache=False`.
+    it evaluates no setting twice unless `cache=False`.
     """
 
     _name = "iterated"
@@ -33,9 +33,9 @@ class IteratedFlexEA(OwnAlgorithm):
 @public("flexea")
 @dataclass(frozen=True, eq=False, repr=False)
 class GuidedFlexEA(OwnAlgorithm):
-    """For costly or noisy functions: a model of the values so far chooses each string.
+    """For costly or noisy functions: a model of the values so far chooses each call.
 
-    It is flexea's own, has no settings, and spends about a millisecond on each call.
+    It is flexea's own, has nothing to tune, and spends about a millisecond on each call.
     """
 
     _name = "guided"
@@ -54,7 +54,7 @@ class GuidedFlexEA(OwnAlgorithm):
 class AutoFlexEA(OwnAlgorithm):
     """Suits any budget: `GuidedFlexEA` first, and `IteratedFlexEA` once the calls have proved many.
 
-    It is the default with a `Space` or a `violation`, and has no settings. It changes over after
+    It is the default with a `Space` or a `violation`, with nothing to tune. It changes over after
     1,000 calls, or sooner in a large space or under a rule, so that its model takes about a second
     in all. That number follows from the space, never from the clock. Under noise it stays guided.
     """

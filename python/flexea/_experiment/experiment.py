@@ -57,7 +57,7 @@ def experiment(
     first. Then, as after Ctrl-C, the exception carries the `Results` as `error.flexea_result`.
 
     Args:
-        problems: Built-in problems or `Problem`s, no two with the same name and n.
+        problems: Each a built-in problem or a `Problem`, no two with the same name and n.
         algorithms: By default as in `solve`.
         runs: The number of runs of each algorithm on each problem.
         seed: With a run's problem, algorithm and number, it decides that run's seed.
@@ -66,7 +66,7 @@ def experiment(
         output: A folder that keeps each finished run. The same call resumes from it.
         simulate: Make the runs with `flexea.simulate`.
         progress: Whether to show a bar. By default long work does, in a terminal or notebook.
-        verify: On resuming, evaluate a stored string to see that each function is the same.
+        verify: On resuming, evaluate a stored setting to see that each function is the same.
     """
     options = completed(LimitOptions, options, "experiment")
     simulate, verify = checks.flag("simulate", simulate), checks.flag("verify", verify)

@@ -14,6 +14,7 @@ class Row(NamedTuple):
     """The runs of one algorithm on one problem. Runtimes are in evaluations.
 
     Attributes:
+        success_rate: The share of runs that reached the optimum or the target; 0 without either.
         mean: The mean runtime. None unless every run finished.
         ci_low, ci_high: Its 95% confidence interval, by Student's t.
         median: The median runtime. None unless over half finished before any was cut off.

@@ -62,6 +62,7 @@ class Summary(tuple[Row, ...]):
         return f"<table><thead>{row('th', _HEADINGS)}</thead><tbody>{body}</tbody></table>{notes}"
 
     def to_csv(self, path: str | os.PathLike[str]) -> None:
+        """Writes the table, with all fields of `Row`."""
         write_csv(Path(path), Row._fields, self)
 
     def _notes(self) -> list[str]:

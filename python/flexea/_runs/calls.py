@@ -86,7 +86,7 @@ class Calls:
 
     @cached_property
     def x(self) -> NDArray[Any]:
-        """The strings, one in each row."""
+        """The bit strings, one in each row."""
         rows = checks.unpacked_rows(self._columns.strings, *self._layout[:2])
         return remember(rows, outline_of(self._layout[3]))
 
@@ -114,7 +114,7 @@ class Calls:
         return self._count
 
     def best(self, k: int) -> "Calls":
-        """The best call of each of the k best distinct strings, best first. Failures come last."""
+        """The best call of each of the k best distinct settings, best first. Failures come last."""
         k, columns, direction = checks.integer("k", k, 0), self._columns, self._layout[2]
         worst = worst_value(direction)
 
@@ -159,7 +159,7 @@ class Calls:
     def to_csv(self, path: str | os.PathLike[str]) -> None:
         """Writes a file that `Optimizer.tell_table` reads back as the same calls.
 
-        A string is written as 0b0110, which a spreadsheet leaves as text. A text that would be
+        Bits are written as 0b0110, which a spreadsheet leaves as text. A text that would be
         read as something else, such as "007", is in Python's quotes, and one that a spreadsheet
         would run, such as "-O2", follows an apostrophe. A `Decimal` fitness ends in E+0.
         """

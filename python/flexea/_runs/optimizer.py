@@ -49,7 +49,11 @@ else:
 @public("flexea")
 @shows_no_types
 class Optimizer:
-    """One run, which survives errors, Ctrl-C and, through `save`, a reboot."""
+    """One run, which survives errors, Ctrl-C and, through `save`, a reboot.
+
+    It can be pickled and copied, and a copy shares the problem. While `run` is active, using it
+    from another thread or from your function is a RuntimeError; `on_improvement` may read and save.
+    """
 
     @shows(StartOptions)
     def __init__(
@@ -70,7 +74,7 @@ class Optimizer:
             algorithm: By default as in `solve`.
             direction: "max" (the default) or "min", to go with a number of bits or a space.
             ones: A number of ones, or (least, most), to go with a number of bits.
-            noisy: The same string may give another value; to go with a number of bits or a space.
+            noisy: A setting's value may vary; to go with a number of bits or a space.
             violation: A rule as in `Problem`, to go with a number of bits or a space.
         """
         options = completed(StartOptions, options, "Optimizer")
@@ -114,11 +118,11 @@ class Optimizer:
                 self._claim.clear()
 
     def ask(self, count: int | None = None) -> Any:
-        """The next string to evaluate, or up to `count` distinct ones as rows; read-only.
+        """The next bit string to evaluate, or up to `count` distinct ones as rows; read-only.
 
         With a `Space` they are params, or a list of them. They stay the same until their values
-        are told. Once no new string can be found, `stop_reason` is "exhausted": there are no rows,
-        and asking for one string is an error.
+        are told. Once nothing new can be found, `stop_reason` is "exhausted": there are no rows,
+        and asking without `count` is an error.
         """
         run = self._idle() if self._claim else self._run
         problem = run.problem
@@ -143,12 +147,12 @@ class Optimizer:
         return candidate if problem._space is None else problem._space.decode(candidate)
 
     def tell(self, value: Any, x: Any = None) -> None:
-        """Reports the fitness of the string from `ask`, or those of its rows in order.
+        """Reports the fitness of the setting from `ask`, or those of its batch in order.
 
-        With `x`, it reports that of any allowed string, or those of any rows, asked for or not.
+        With `x`, it reports that of any allowed setting, or those of several, asked for or not.
         `x` may be a DataFrame, whose columns are matched as in `tell_table`.
-        Without noise, a second value for the same string replaces the first, with a warning.
-        A value may be a `Measurement`. A refused value or string changes nothing.
+        Without noise, a second value for the same setting replaces the first, with a warning.
+        A value may be a `Measurement`. A refused value or setting changes nothing.
         """
         run = self._idle() if self._claim else self._run
         if x is None:
@@ -178,13 +182,13 @@ class Optimizer:
             warn(remark)
 
     def forget(self, x: Any = None, *, failed: bool = False) -> None:
-        """Removes calls from the record, so that their strings may be asked for again.
+        """Removes calls from the record, so that their settings may be asked for again.
 
         The result, the history, the count and the search then follow from the remaining calls.
-        That needs a record of all calls, and a pass over them, so forget many strings at once.
+        That needs a record of all calls, and a pass over them, so forget many at once.
 
         Args:
-            x: A string or params, several, or a DataFrame. One that was skipped no longer is.
+            x: A setting, several, or a DataFrame. One that was skipped no longer is.
             failed: Remove all calls that failed, which are those with the worst infinity.
         """
         run, failed = self._idle(), checks.flag("failed", failed)
@@ -193,7 +197,7 @@ class Optimizer:
         run.forget([] if x is None else arguments.strings(x, run.problem), failed)
 
     def skip(self, x: Any) -> None:
-        """Says that a string or params, several, or a DataFrame of them will not be measured.
+        """Says that a setting, several, or a DataFrame of them will not be measured.
 
         They are never asked for again, and say nothing about the function. Telling a value for
         one, or `forget`, takes that back.

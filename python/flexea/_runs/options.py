@@ -26,7 +26,7 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
 class GoalOptions(TypedDict, total=False):
-    budget: Annotated[float | None, None, "The exact total of evaluations, the first included."]
+    budget: Annotated[float | None, None, "The most evaluations in all, across resumed runs."]
     target: Annotated[Any, None, "Stop at a fitness at least this good."]
 
 
@@ -56,7 +56,7 @@ class RunOptions(LimitOptions, total=False):
     ]
     executor: Annotated[Any, None, "A Dask `Client` or an `Executor` to evaluate on instead."]
     batch: Annotated[
-        int | None, None, "The strings to evaluate at a time: one per worker, or 32 if vectorized."
+        int | None, None, "The calls to make at a time: one per worker, or 32 if vectorized."
     ]
 
 
@@ -68,11 +68,11 @@ class SeedOptions(TypedDict, total=False):
 
 
 class StartOptions(SeedOptions, total=False):
-    x0: Annotated[Any, None, "The initial string or params, random by default."]
+    x0: Annotated[Any, None, "The initial bit string or params, random by default."]
     cache: Annotated[
         bool | None,
         None,
-        "Never evaluate a string twice. By default on for flexea's own algorithms, in a space "
+        "Never evaluate a setting twice. By default on for flexea's own algorithms, in a space "
         "with conditions, and from the first batch on.",
     ]
     record: Annotated[
@@ -86,8 +86,8 @@ class StartOptions(SeedOptions, total=False):
 class ProblemOptions(TypedDict, total=False):
     dtype: Annotated[DTypeLike, np.int64, "The type of the array's items."]
     ones: Annotated[int | tuple[int, int] | None, None, "A number of ones, or (least, most)."]
-    vectorized: Annotated[bool, False, "The function takes a string in each row of an array."]
-    noisy: Annotated[bool, False, "The same string may give another value."]
+    vectorized: Annotated[bool, False, "The function takes many settings, as rows or a list."]
+    noisy: Annotated[bool, False, "The same setting may give another value."]
     violation: Annotated[
         Callable[[Any], Any] | None,
         None,

@@ -35,7 +35,11 @@ NONE_FOUND = (
 
 @public("flexea")
 class StopReason(str, enum.Enum):
-    """Why a run ended. Each member equals its name in lower case."""
+    """Why a run ended. Each member equals its name in lower case.
+
+    They are optimum, target, budget, patience, exhausted, record_full, time_limit, callback and
+    interrupted.
+    """
 
     OPTIMUM = "optimum"
     TARGET = "target"
@@ -53,7 +57,7 @@ class StopReason(str, enum.Enum):
 
 @public("flexea")
 class Improvement(NamedTuple):
-    """A row of the history. The first row is the initial string's, with rate 0."""
+    """A row of the history. `rate` is the number of bits flipped to make it; 0 in the first row."""
 
     evaluation: int
     fitness: Any
@@ -72,15 +76,17 @@ class Result:
     Attributes:
         fitness: The best value, in the problem's own sign and type; None before any evaluation.
             Under noise, an estimate of the mean of `x`.
-        evaluations: How many there were, the initial string's included.
+        evaluations: How many there were, the first included.
         found_at: The evaluation that first gave `fitness`.
-        stop_reason: None if the run has not been stopped, as between ask and tell.
+        stop_reason: A `StopReason`, or None if it has not been stopped, as between ask and tell.
         seed: Replays the run.
         seconds: The time spent running, summed over resumed calls.
         archive: The flex-EA's active rates at the end; empty for other algorithms.
         archive_trace: With `trace=True`, pairs of an evaluation and the archive from then on.
         problem: The problem's name.
         algorithm: The algorithm's name.
+        n: The number of bits.
+        direction: "max" or "min".
         simulated: Whether the evaluations were simulated rather than performed.
         calls: With `record`, every call in order.
     """
@@ -108,18 +114,18 @@ class Result:
 
     @cached_property
     def x(self) -> NDArray[Any]:
-        """The best string, as an array of 0 and 1."""
+        """The best bit string, as an array of 0 and 1."""
         bits = checks.unpacked_bits(self._packed, self.n).astype(self._dtype, copy=False)
         return remember(bits, outline_of(self._space))
 
     @property
     def params(self) -> Any:
-        """With a `Space`, the best string as the function got it; otherwise None."""
+        """With a `Space`, the best params, as the function got them; otherwise None."""
         return None if self._space is None else self._space._params(self._packed)
 
     @cached_property
     def history(self) -> History:
-        """Rows of (evaluation, fitness, rate): the initial one, then each strict improvement."""
+        """An `Improvement` for the first call, and for each that beat all before it."""
         rows = self._history() if callable(self._history) else self._history
         # The last row may hold a sum of deltas or an early estimate, which `fitness` corrects.
         if rows and rows[-1].fitness != self.fitness:
@@ -236,7 +242,7 @@ class Result:
         if self.found_at == 1 and self.evaluations >= _ENOUGH_TO_LOOK_FLAT:
             return (
                 "No evaluation beat the first, so the function may be flat there; "
-                'see "Constraints" in the guide (docs/guide.md).'
+                'see "Constraints" in the manual (docs/functions.md).'
             )
         is_long = self.evaluations >= max(_LONG_RUN, _LONG_RUN_PER_BIT * self.n)
         is_stuck = is_long and self.found_at <= _EARLY_SHARE * self.evaluations

@@ -23,7 +23,7 @@ class Workers:
     Args:
         count: How many. By default one per core, or the size of the run's `executor`.
         timeout: The seconds after which a call of the function is ended, and fails.
-        asynchronous: Give a worker its next string as soon as it is free. A seed then no longer
+        asynchronous: Give a worker its next call as soon as it is free. A seed then no longer
             fixes the result of a run. This has no effect on an experiment.
     """
 

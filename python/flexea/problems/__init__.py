@@ -1,6 +1,7 @@
 """The built-in problems, evaluated incrementally in Rust.
 
-Each has `.n`, `.direction`, `.optimum` and `.name`, and is callable on a string.
+Each has `.n`, `.direction`, `.optimum` and `.name`, and is callable on a bit string. In the
+formulas, a is the number of ones among the n bits.
 """
 
 from typing import TYPE_CHECKING as _TYPE_CHECKING

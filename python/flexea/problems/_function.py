@@ -29,16 +29,16 @@ class Problem(BaseProblem):
         n: The number of bits, or a `Space`, whose params the functions then get instead.
         direction: "max" or "min".
         optimum: The best possible value, if known. A run stops on reaching it.
-        delta: Takes the current string and an array of positions, and returns the change in
+        delta: Takes the current bits and an array of positions, and returns the change in
             fitness if they were flipped. It then does the work of `fitness`.
         check_delta: Compare every delta with `fitness`, and raise an error if they disagree.
         dtype: The type of the array's items.
         name: Tells problems apart in checkpoints and experiments; by default the function's.
         ones: A number of ones, or (least, most). No other string is ever evaluated.
-        vectorized: `fitness` takes an array with a string in each row, and returns their values.
-        noisy: The same string may give another value. It takes `GuidedFlexEA`.
+        vectorized: `fitness` takes many settings, as rows or a list, and returns their values.
+        noisy: The same setting may give another value. It takes `GuidedFlexEA`.
         violation: A cheap function of one such argument. Above zero, or True, means not allowed,
-            and by how much. No such string is ever evaluated.
+            and by how much. No such setting is ever evaluated.
     """
 
     fitness: Callable[[Any], Any] | _compiled.CompiledFunction

@@ -72,7 +72,10 @@ class TrimmedOneMax(UnitationProblem):
 @public("flexea.problems")
 @dataclass(frozen=True, eq=False, repr=False)
 class Jump(UnitationProblem):
-    """k + a if a <= n - k or a = n, else n - a: the last k bits must flip at once."""
+    """k + a if a <= n - k or a = n, else n - a: the last k bits must flip at once.
+
+    The paper's formula leaves out a = 0, which here has the value k.
+    """
 
     n: int
     k: int
@@ -139,7 +142,8 @@ class TwoRates(UnitationProblem):
     """a if a < start, a >= end, or a = start + i * gap for i = 0, 2, 3, 5, 6, ...; else -1.
 
     By default gap is log2 n, end is floor(3n/4), and start is end - sqrt n, with the
-    logarithm and the root rounded to the nearest integer, gap >= 1 and start >= 0.
+    logarithm and the root rounded to the nearest integer, gap >= 1 and start >= 0. The gaps
+    fit exactly at n = 16, 256 and 65,536; otherwise the last is shorter.
     """
 
     n: int

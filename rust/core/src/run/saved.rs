@@ -33,26 +33,33 @@ struct SavedCalls<F> {
     are_cache: bool,
 }
 
-/// `C` is the cache, which is large, and so only borrowed for saving.
+/// A checkpoint's `state`. `C` is the cache, which is large, and so only borrowed for saving: pairs
+/// of a hash and a fitness, the oldest first. Fields named as in [`Run`] are described there.
 #[derive(Serialize, Deserialize)]
 struct Saved<F, C> {
+    /// The current string, whose fitness is `current`.
     x: Packed,
     x0: Option<Packed>,
     current: Option<F>,
     search: SavedSearch<F>,
     best_x: Packed,
     best: Option<F>,
+    /// With a delta, the full function's value of the best string.
     confirmed: Option<F>,
+    /// Under noise, the latest estimate of its mean.
     estimate: Option<F>,
     evaluations: u64,
     history: History<F>,
     cache: Option<C>,
+    /// The user has passed `cache=False`.
     forgets: bool,
     skipped: Vec<Packed>,
+    /// The steps that count towards exhaustion.
     idle: u64,
     batch: VecDeque<Request<F>>,
     may_extend_batch: bool,
     calls: Option<SavedCalls<F>>,
+    /// The user has passed `record=False`.
     declines_calls: bool,
     has_begun: bool,
     edits: u64,

@@ -1,4 +1,4 @@
-//! The tuned constants of GuidedFlexEA. docs/guided.md has their effects.
+//! The tuned constants of GuidedFlexEA. docs/guided.md describes the search.
 
 // Rounds.
 

@@ -1,4 +1,4 @@
-//! The tuned constants of IteratedFlexEA, stage by stage. docs/iterated.md has their effects.
+//! The tuned constants of IteratedFlexEA, stage by stage. docs/iterated.md describes the stages.
 
 // The opening.
 
