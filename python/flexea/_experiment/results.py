@@ -121,13 +121,20 @@ class Results(Sequence[Result]):
         return frame
 
     def to_csv(self, path: str | os.PathLike[str]) -> None:
-        """Writes one row per run."""
-        # A spreadsheet rounds a number to 15 digits, but keeps this text, which `int` reads.
+        """Writes one row per run, with an apostrophe before what could be taken for a formula.
+
+        A spreadsheet rounds a number to 15 digits, which drawn seeds keep to but others may not.
+        So `seed_text` repeats each as text, which `int` and `--seed` read.
+        """
         rows = ([*row, f"{row[_COLUMNS.index('seed')]:_}"] for row in self._rows())
         write_csv(Path(path), [*_COLUMNS, "seed_text"], rows)
 
     def to_ioh(self, folder: str | os.PathLike[str]) -> None:
-        """Writes the format that IOHanalyzer and iohinspector read, into an empty folder."""
+        """Writes the format that IOHanalyzer and iohinspector read, into an empty folder.
+
+        Unlike in ioh's own logs, the last evaluation of a run that was cut off has the best
+        fitness. The largest finite float stands in for an infinity.
+        """
         ioh_export.write(Path(folder), self)
 
     def _rows(self) -> Iterator[list[Any]]:

@@ -64,7 +64,7 @@ class SeedOptions(TypedDict, total=False):
     seed: Annotated[
         checks.Seed, None, "An int, a `SeedSequence` or a `Generator`; by default one is drawn."
     ]
-    trace: Annotated[bool, False, "Keep the archive over time, as `Result.archive_trace`."]
+    trace: Annotated[bool, False, "Keep up to 4,096 archives over time, as `archive_trace`."]
 
 
 class StartOptions(SeedOptions, total=False):

@@ -21,7 +21,9 @@ class GraphProblem(BuiltinProblem):
     def __init__(self, graph: Any, *, weight: str = "weight") -> None:
         """`graph` is rows of (u, v, weight), a NetworkX graph or a SciPy sparse matrix.
 
-        `weight` names the attribute of a NetworkX graph's edges.
+        `weight` names the attribute of a NetworkX graph's edges. Missing weights are 1, and a
+        stored zero of a matrix is an edge. An edge that comes again reversed, with the same weight,
+        is one edge; any other repeat is a parallel one. A loop is never in a tree or a cut.
         """
         vars(self)["_graph"] = Graph.of(graph, weight)
 
@@ -38,8 +40,14 @@ class GraphProblem(BuiltinProblem):
     ) -> _Self:
         """Reads an edge list or a DIMACS, SteinLib, Gset or Matrix Market graph.
 
-        The options settle what an edge list leaves open; an error says when one is needed.
-        The problem's `.reading` says how the file was read.
+        An edge list has rows `u v w` or NetworkX's `u v {'weight': 5}`, with any separator, titles
+        and `#` comments. Labels are ints if all are whole numbers. The ends are the columns with
+        names such as "from" and "to", or else the first two not named like an id or a weight. The
+        weight is the column "weight", or else the only other numeric one that is no index. The
+        options settle what stays ambiguous; an error says when one is needed.
+
+        Where a header counts the vertices, they are numbered from 1, or from 0 if an edge mentions
+        0. SteinLib's terminals are ignored, and in a Matrix Market array 0 is no edge.
 
         Args:
             weight: The weight's column, by name or by number from 1, or "none".

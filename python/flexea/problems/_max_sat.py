@@ -33,6 +33,7 @@ class MaxSAT(BuiltinProblem):
     """Minimises the weight of the falsified clauses. Bit i is variable i + 1.
 
     A run stops by itself at 0, which is `.optimum` whether or not it can be reached.
+    A repeated literal counts once, and an empty clause is always falsified.
 
     Args:
         clauses: Each a sequence of signed variables, counted from 1.
@@ -85,7 +86,8 @@ class MaxSAT(BuiltinProblem):
     def from_file(cls, path: str | os.PathLike[str], *, encoding: str | None = None) -> "MaxSAT":
         """Reads a DIMACS CNF file or a WCNF file of either format, plain or compressed.
 
-        The problem's `.reading` says how the file was read.
+        One with neither a header nor a hard clause must be named `.wcnf`, unless its weights cannot
+        be literals. A line `%` ends the file.
         """
         path, problem = Path(path), cls.__new__(cls)
         with naming_the_file(path):

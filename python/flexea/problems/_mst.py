@@ -28,8 +28,9 @@ class Subgraph(NamedTuple):
 class MST(GraphProblem):
     """Minimum spanning tree, with one bit per edge and the paper's fitness, minimised.
 
-    Strings are ordered by components, then edges, then weight; a spanning tree's fitness is
-    its weight. `.optimum` comes from Kruskal's algorithm and only tells a run when to stop.
+    That is M^2 (components - 1) + M (edges - (vertices - 1)) + weight, where M is vertices^2 times
+    the largest weight, or more if the order needs it. So a spanning tree's fitness is its weight.
+    `.optimum` comes from Kruskal's algorithm and only tells a run when to stop.
     """
 
     direction = "min"
