@@ -103,6 +103,29 @@ def in_a_space(algorithm):
     return optimizer
 
 
+def mixed_space():
+    ligands = [{"name": f"L{i}", "angle": 7 * i % 10 / 10, "lot": i % 3 or None} for i in range(9)]
+    return flexea.Space(
+        {
+            "model": ["linear", "net"],
+            "alpha": flexea.When({"model": "linear"}, flexea.Real(1e-4, 10, log=True)),
+            "layers": flexea.When({"model": "net"}, range(1, 5)),
+            "second": flexea.When({"layers": [2, 3]}, flexea.Ordered([16, 64, 256])),
+            "heat": flexea.Real(-1, 1),
+            "ligand": flexea.Candidates(ligands),
+        }
+    )
+
+
+def mixed_worth(params):
+    of_model = params.get("second", 0) / 256 - params.get("alpha", 0) / 10
+    return of_model + params["ligand"]["angle"] - abs(params["heat"] - 0.25)
+
+
+def is_too_deep(params):
+    return params.get("layers", 0) > 3
+
+
 def contents(item):
     """What a run has found. A later release makes other runs, so pickles-*/contents.json has it."""
     if isinstance(item, flexea.Optimizer):

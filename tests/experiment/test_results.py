@@ -78,7 +78,7 @@ def test_a_different_experiment_is_refused(change, tmp_path):
 @pytest.mark.parametrize(
     ("name", "old", "new", "message"),
     [
-        ("experiment.json", '"version": 3', '"version": 4', "newer"),
+        ("experiment.json", '"version": 4', '"version": 5', "newer"),
         ("experiment.json", '"seed"', '"sown"', "damaged"),
         ("runs.jsonl", '"run":1,', '"run":0,', r"line \d+ is damaged"),
         ("runs.jsonl", '"x":"0x', '"x":"0x00', "line 1 is damaged"),
@@ -174,7 +174,7 @@ def test_version_1_opens_and_resumes(tmp_path):
     assert [result for i, result in enumerate(resumed) if i % 3 < 2] == list(results)
     assert resumed[2].seed == results[1].seed + 1
     manifest = json.loads((folder / "experiment.json").read_text())
-    assert manifest["version"] == 3 and "fingerprint" not in manifest["problems"][2]
+    assert manifest["version"] == 4 and "fingerprint" not in manifest["problems"][2]
     assert Results.load(folder) == resumed
 
 

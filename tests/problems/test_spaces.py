@@ -49,7 +49,7 @@ def test_only_the_new_arguments_change_the_default_algorithm():
         return flexea.maximize(lambda _: 0, n, budget=2, **options).algorithm
 
     assert default(5) == default(5, ones=2) == "FlexEA()"
-    assert default(SPACE) == default(5, violation=lambda _: 0) == "IteratedFlexEA()"
+    assert default(SPACE) == default(5, violation=lambda _: 0) == "AutoFlexEA()"
     assert default(SPACE, noisy=True) == "GuidedFlexEA()"
     assert flexea.maximize(sum, 5, budget=2).params is None
 

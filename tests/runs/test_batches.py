@@ -182,7 +182,7 @@ def test_values_that_come_in_after_the_time_limit_are_shown_and_meet_the_target(
 
 def test_killing_a_run_with_a_cache_and_batches_at_random_moments(tmp_path):
     code = """
-        import sys, time, flexea
+        import sys, time, flexea._runs.saving
         from concurrent.futures import ThreadPoolExecutor
         sys.path.insert(0, sys.argv[2])
         from support import rugged as function

@@ -138,7 +138,7 @@ def test_a_save_appends_only_what_is_new_and_a_torn_one_is_dropped(tmp_path):
 def test_they_survive_kills(name, tmp_path):
     path, dice = tmp_path / "run", random.Random(1)
     code = """
-        import sys, time, flexea
+        import sys, time, flexea._runs.saving
         flexea._runs.saving._SECONDS, flexea._runs.saving._SHARE = 0, 1
         def f(x):
             time.sleep(0.002)

@@ -62,7 +62,7 @@ class Needs(NamedTuple):
         functions = [each for each in (problem.fitness, problem.delta) if each is not None]
         return cls(
             False,
-            not (problem.violation is not None or not problem._is_compiled),
+            not problem._calls_python,
             not all(map(is_thread_safe, functions)),
         )
 

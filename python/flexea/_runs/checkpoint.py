@@ -143,7 +143,8 @@ def _parse(data: dict[str, Any], state: dict[str, Any]) -> Checkpoint:
 def _state_of_version_3(data: dict[str, Any], state: dict[str, Any]) -> dict[str, Any]:
     """Up to there a record could not be edited, and `confirmed` also held a noisy estimate."""
     if "hunches" in state:
-        next(iter(state["search"].values()))["guesses"] = state["hunches"]
+        [search] = state["search"].values()
+        search["guesses"] = state["hunches"]
     if calls := state.get("calls"):
         calls |= {"earlier": state["evaluations"] - len(calls["rows"]), "keeping": {"all": 0}}
     if data["problem"].get("noisy"):

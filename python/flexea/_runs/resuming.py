@@ -56,7 +56,7 @@ def _take_over(
         stored.is_unverified = False
     stored.cache, stored.record = ours.cache, ours.record
     if ours.cache is not None:
-        stored.engine.set_cache(ours.cache)
+        stored.engine.set_cache(ours.cache, ours.problem._calls_python)
     stored.tell([call for call in news if call[0] not in called])
 
 

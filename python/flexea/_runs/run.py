@@ -61,7 +61,7 @@ class Run:
         cache: bool | None = None,
     ) -> "Run":
         engine = _engine(problem, algorithm, seed, x0, None)
-        engine.set_cache(cache)
+        engine.set_cache(cache, problem._calls_python)
         origin = None if x0 is None else hashlib.sha256(x0).hexdigest()
         return cls(problem, algorithm, seed, origin, engine, cache)
 

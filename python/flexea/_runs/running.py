@@ -57,7 +57,7 @@ def run_to_limit(run: Run, options: RunOptions, hold: Callable[[Run], None]) -> 
                 check_room(problem, limits.budget or 0)
                 run.keep_calls()
             if is_asynchronous:
-                run.engine.set_cache(True)
+                run.engine.set_cache(True, problem._calls_python)
             run.begin(deadline - time.perf_counter())
             if failures:
                 failures.streak = [(x, -math.inf) for x in run.engine.latest_failures(STREAK - 1)]

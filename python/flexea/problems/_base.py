@@ -144,6 +144,11 @@ class BaseProblem(ABC):
         return _core.Fitness(self.n, minimise, self.noisy, full, delta, rule, (*dtype, decoder))
 
     @property
+    def _calls_python(self) -> bool:
+        """Whether a value costs a call in Python, or more."""
+        return True
+
+    @property
     def _worst(self) -> float:
         return worst_value(self.direction)
 

@@ -55,6 +55,10 @@ class BuiltinProblem(BaseProblem):
     def _score(self, x: ArrayLike) -> int:
         return self._instance.evaluate(checks.packed_bits("x", x, self.n))
 
+    @property
+    def _calls_python(self) -> bool:
+        return False
+
     def _source(self) -> _core.Instance:
         return self._instance
 

@@ -134,6 +134,10 @@ class Problem(BaseProblem):
         """Whether its iterations run without the GIL."""
         return _compiled.is_compiled(self.fitness if self.delta is None else self.delta)
 
+    @property
+    def _calls_python(self) -> bool:
+        return not self._is_compiled or self.violation is not None
+
     def _value(self, packed: bytes) -> Any:
         return _core.normalise(self._evaluate([packed])[0], "the fitness")
 

@@ -117,8 +117,8 @@ impl Engine {
         self.lock()?.save(problem, skipped)
     }
 
-    fn set_cache(&self, wanted: Option<bool>) -> PyResult<()> {
-        with_run!(&mut *self.lock()?, run => run.set_cache(wanted));
+    fn set_cache(&self, wanted: Option<bool>, is_slow: bool) -> PyResult<()> {
+        with_run!(&mut *self.lock()?, run => run.set_cache(wanted, is_slow));
         Ok(())
     }
 

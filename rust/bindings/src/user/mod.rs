@@ -193,10 +193,6 @@ impl Objective for UserObjective {
         self.source.get().noisy
     }
 
-    fn is_slow(&self) -> bool {
-        self.calls_python()
-    }
-
     #[inline(always)]
     fn take_extras(&mut self) -> Option<Box<str>> {
         let measurement = self.caller.measurement.take()?;

@@ -75,11 +75,6 @@ pub trait Objective: Judge {
         false
     }
 
-    /// Whether a value takes longer than remembering it does.
-    fn is_slow(&self) -> bool {
-        false
-    }
-
     /// What else the function has reported with the latest value, as JSON.
     #[inline(always)]
     fn take_extras(&mut self) -> Option<Box<str>> {

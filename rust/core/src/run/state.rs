@@ -148,11 +148,11 @@ impl<O: Compiled + ?Sized> Run<O> {
     /// The cache's whole policy. The user may want one, or want no value to outlive its batch.
     /// Otherwise a slow function has one if the algorithm or the space brings repeats. Either way a
     /// run has one from its first batch or told string on, and never under noise.
-    pub fn set_cache(&mut self, wanted: Option<bool>) {
+    pub fn set_cache(&mut self, wanted: Option<bool>, is_slow: bool) {
         self.study.known.forgets = wanted == Some(false);
         let repeats =
             self.settings.algorithm.wants_cache() || self.study.space.conditions().is_some();
-        if wanted.unwrap_or(repeats && self.objective.is_slow()) {
+        if wanted.unwrap_or(repeats && is_slow) {
             self.need_cache();
         }
     }

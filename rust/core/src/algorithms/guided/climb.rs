@@ -25,9 +25,7 @@ impl Climb<'_> {
         for _ in 0..self.plan.steps {
             let candidates = Candidates::new(self.space, &point);
             let mut moves = candidates.moves(stream);
-            if let Some(held) = self.plan.held {
-                moves.retain(|flips| flips.iter().all(|&p| self.space.variable(p) != held));
-            }
+            moves.retain(|flips| self.plan.allows(&point.x, flips, self.space));
             let mut ranked = self.ranked(&point, moves, stream);
             if let Some(rule) = self.rule {
                 let repair = |(_, flips): &(f64, Vec<u32>)| {

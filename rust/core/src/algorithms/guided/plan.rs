@@ -1,6 +1,6 @@
 //! Where a climb on the model starts, and how bold it is.
 
-use super::samples::{Sample, Samples};
+use super::samples::Sample;
 use super::tuning::*;
 use crate::problems::objective::Objective;
 use crate::sampling::bits;
@@ -33,33 +33,50 @@ impl<'a> Plan<'a> {
         Self { start: leader, held: None, steps, optimism }
     }
 
-    /// Now and then after a stall: from the best sample that differs from the leader in a random
-    /// variable. Another value of it may need other values of the rest, and so never look good
-    /// beside the leader.
-    pub fn alternative<O: Objective + ?Sized>(
-        samples: &'a Samples<O::Fitness>,
+    /// Whether a move from `x` leaves the held variable there, and as it is.
+    pub fn allows(&self, x: &[u8], flips: &[u32], space: &Space) -> bool {
+        let moved = |position| bits::get(x, position) != flips.contains(&position);
+        self.held.is_none_or(|held| {
+            flips.iter().all(|&position| space.variable(position) != held)
+                && space.is_present(space.owner(held), &moved)
+        })
+    }
+
+    /// Now and then after a stall, it starts instead from the best sample that differs from the
+    /// leader in a random variable. Another value of it may need other values of the rest, and so
+    /// never look good beside the leader.
+    pub fn or_alternative<O: Objective + ?Sized>(
+        self,
+        samples: &'a [Sample<O::Fitness>],
         stalled: usize,
         space: &Space,
         objective: &O,
         stream: &mut Stream,
-    ) -> Option<Self> {
+    ) -> Self {
         let (least, variables) = ALTERNATIVE_STALL;
-        if stalled < least + space.variables() / variables || stream.share() >= ALTERNATIVE_SHARE {
-            return None;
+        if stalled < least + space.variables() / variables {
+            return self;
         }
-        let (leader, held) =
-            (&samples.near[samples.leader].x, space.variable(space.draw_handle(stream)));
-        let part = space.part(held);
+        let held = space.variable(space.draw_handle(stream));
+        let (part, is_present) = (space.part(held), |x| space.is_present(space.owner(held), x));
         let positions = if part.is_one_variable() { part.positions() } else { held..held + 1 };
-        let differs = |sample: &&Sample<_>| {
-            positions.clone().any(|p| bits::get(&sample.x, p) != bits::get(leader, p))
+        let differs = |&sample: &&'a Sample<_>| {
+            let mut positions = positions.clone();
+            is_present(&sample.x[..])
+                && positions.any(|p| bits::get(&sample.x, p) != bits::get(self.start, p))
         };
-        let best = samples
-            .near
-            .iter()
-            .filter(differs)
-            .max_by(|a, b| objective.order(&a.value, &b.value))?;
-        let (steps, optimism) = (ALTERNATIVE_STEPS, ALTERNATIVE_OPTIMISM);
-        Some(Self { start: &best.x, held: Some(held), steps, optimism })
+        let others = samples.iter().filter(differs);
+        let Some(best) = others.max_by(|a, b| objective.order(&a.value, &b.value)) else {
+            return self;
+        };
+        let (start, held) = (&best.x[..], Some(held));
+        // A branch that the leader lacks gets calls in proportion to its size.
+        if !is_present(self.start) {
+            Self { start, held, ..self }
+        } else if stream.share() < ALTERNATIVE_SHARE {
+            Self { start, held, steps: ALTERNATIVE_STEPS, optimism: ALTERNATIVE_OPTIMISM }
+        } else {
+            self
+        }
     }
 }

@@ -136,10 +136,9 @@ impl<F: Clone> Guided<F> {
             let chosen = chosen.or_else(|| {
                 let (process, samples) = (model.as_mut()?.process(), &self.learner.samples);
                 let stalled = if is_noisy { 0 } else { self.stalled as usize + index };
-                let plan = Plan::alternative(samples, stalled, space, objective, &mut stream);
-                let plan = plan.unwrap_or_else(|| {
+                let plan =
                     Plan::from_leader(leader, samples.all().count(), is_noisy, space, &mut stream)
-                });
+                        .or_alternative(&samples.near, stalled, space, objective, &mut stream);
                 Climb { space, rule, loads: &mut loads, plan, is_wanted: &is_wanted }
                     .on(process, &mut stream)
             });
