@@ -126,6 +126,10 @@ def is_too_deep(params):
     return params.get("layers", 0) > 3
 
 
+def mixed():
+    return flexea.Problem(mixed_worth, mixed_space(), violation=is_too_deep)
+
+
 def contents(item):
     """What a run has found. A later release makes other runs, so pickles-*/contents.json has it."""
     if isinstance(item, flexea.Optimizer):
@@ -171,4 +175,14 @@ LATER_MAKERS = {
     "problem": ruled,
     "optimizers": lambda: [in_a_space(flexea.GuidedFlexEA()), in_a_space(flexea.IteratedFlexEA())],
     "result": lambda: in_a_space(flexea.GuidedFlexEA()).result,
+}
+THIRD_MAKERS = {
+    "values": lambda: [
+        flexea.AutoFlexEA(),
+        flexea.When({"a": [1, 2]}, flexea.Real(0.1, 9, log=True)),
+    ],
+    "measurement": lambda: flexea.Measurement(0.31, memory=812),
+    "candidates": lambda: flexea.Candidates([{"name": "L1", "angle": 1.5}, {"name": "L2"}]),
+    "optimizers": lambda: [continued(mixed(), 20)],
+    "result": lambda: continued(mixed(), 20).result,
 }

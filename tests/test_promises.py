@@ -8,7 +8,7 @@ import pytest
 
 import flexea
 from interface import interface
-from pickled import LATER_MAKERS, MAKERS, contents, worth
+from pickled import LATER_MAKERS, MAKERS, THIRD_MAKERS, contents, mixed_worth, worth
 from support import SAMPLES
 
 
@@ -27,7 +27,7 @@ def stored_contents(name, folder="pickles-1"):
 each_age = pytest.mark.parametrize("load", [released, repickled])
 
 
-@pytest.mark.parametrize("sample", ["interface-1.txt", "interface-2.txt", "interface-3.txt"])
+@pytest.mark.parametrize("sample", [f"interface-{release}.txt" for release in (1, 2, 3, 4)])
 def test_no_released_name_parameter_or_flag_is_gone(sample):
     assert set((SAMPLES / sample).read_text().splitlines()) - set(interface()) == set()
 
@@ -38,6 +38,9 @@ def test_pickled_values_are_equal_to_new_ones(load):
     assert load("others")[2:] == MAKERS["others"]()[2:]
     for name in ("algorithms", "parts"):
         assert load(name, "pickles-2") == LATER_MAKERS[name]()
+    for name in ("values", "measurement", "candidates"):
+        old, new = load(name, "pickles-3"), THIRD_MAKERS[name]()
+        assert old.table == new.table if name == "candidates" else repr(old) == repr(new)
 
 
 @each_age
@@ -49,6 +52,9 @@ def test_pickled_results_are_whole(load):
     result = load("result", "pickles-2")
     assert contents(result) == stored_contents("result", "pickles-2")
     assert worth(result.params) == result.fitness == result.calls.to_pandas().fitness.max()
+    result = load("result", "pickles-3")
+    assert contents(result) == stored_contents("result", "pickles-3")
+    assert mixed_worth(result.params) == result.fitness == result.calls.fitness.max()
 
 
 @each_age
@@ -66,7 +72,7 @@ def test_pickled_problems_make_the_same_runs(name, load):
 
 @each_age
 def test_pickled_optimizers_go_on(load):
-    for folder in ("pickles-1", "pickles-2"):
+    for folder in ("pickles-1", "pickles-2", "pickles-3"):
         optimizers = load("optimizers", folder)
         assert contents(optimizers) == stored_contents("optimizers", folder)
         for optimizer in optimizers:
@@ -86,7 +92,7 @@ def test_a_pickled_problem_keeps_its_space_and_rule(load):
     assert flexea.solve(old, budget=30, seed=1) == flexea.solve(new, budget=30, seed=1)
 
 
-@pytest.mark.parametrize("make", [*MAKERS.values(), *LATER_MAKERS.values()])
+@pytest.mark.parametrize("make", [*MAKERS.values(), *LATER_MAKERS.values(), *THIRD_MAKERS.values()])
 def test_new_pickles_name_only_public_paths(make):
     content = pickle.dumps(make(), 0)
     public = {b"flexea", b"flexea.problems", b"flexea.plot"}

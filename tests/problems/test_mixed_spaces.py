@@ -2,17 +2,18 @@
 
 import concurrent.futures
 import pickle
+import shutil
 
 import numpy as np
 import pytest
 
 import flexea
-from flexea import Optimizer, Problem, Results
-from pickled import is_too_deep, mixed_space, mixed_worth
-from support import course, each_algorithm
+from flexea import Optimizer, Results
+from pickled import is_too_deep, mixed, mixed_space, mixed_worth
+from support import SAMPLES, course, each_algorithm
 
 pytestmark = pytest.mark.filterwarnings("ignore:the run is exhausted")
-PROBLEM = Problem(mixed_worth, mixed_space(), violation=is_too_deep)
+PROBLEM = mixed()
 
 
 @each_algorithm
@@ -70,3 +71,11 @@ def test_under_noise_the_answer_is_near_the_best():
         mixed_worth(result.params)
         > flexea.maximize(mixed_worth, mixed_space(), budget=500, seed=1).fitness - 0.3
     )
+
+
+def test_a_released_experiment_opens_and_resumes(tmp_path):
+    folder = shutil.copytree(SAMPLES / "experiment-4", tmp_path / "copy")
+    old = list(Results.load(folder))
+    assert [mixed_worth(run.params) for run in old] == [run.fitness for run in old]
+    resumed = flexea.experiment(PROBLEM, runs=3, budget=20, workers=1, output=folder)
+    assert len(old) == 2 and list(resumed)[:2] == old and len(resumed) == 3

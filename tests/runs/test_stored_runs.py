@@ -36,15 +36,26 @@ def test_it_opens_whole_and_stays_so_when_saved_again(path, contents, tmp_path):
 @each_stored
 def test_it_goes_on(path, contents):
     is_built_in = path.stem.startswith("built-in")
-    function = problems.Jump(30, 4) if is_built_in else pickled.worth
-    optimizer = Optimizer.load(path, violation=None if is_built_in else pickled.excess)
+    function, rule = pickled.worth, pickled.excess
+    if is_built_in:
+        function, rule = problems.Jump(30, 4), None
+    elif path.stem.startswith("mixed"):
+        function, rule = pickled.mixed_worth, pickled.is_too_deep
+    optimizer = Optimizer.load(path, violation=rule)
     before = optimizer.result
     for _ in range(10):
         asked = optimizer.ask(2)
-        assert is_built_in or all(pickled.excess(params) <= 0 for params in asked)
+        assert is_built_in or all(rule(params) <= 0 for params in asked)
         optimizer.tell([function(each) for each in asked])
     after = optimizer.run(budget=200) if is_built_in else optimizer.result
     assert after.evaluations > before.evaluations + 10
     assert after.history[: len(before.history) - 1] == before.history[:-1]
     if before.calls is not None:
         assert np.array_equal(after.calls.x[: len(before.calls)], before.calls.x)
+
+
+def test_edits_and_extras_are_kept():
+    optimizer = Optimizer.load(SAMPLES / "checkpoints-4" / "edited.ckpt", violation=pickled.excess)
+    frame = optimizer.result.calls.to_pandas()
+    assert (frame.memory[12], frame.log[12]) == (812, "run7.txt")
+    assert len(frame) == 14 and frame.fitness.min() > 0
