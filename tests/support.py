@@ -10,6 +10,7 @@ import sys
 import tempfile
 import textwrap
 import time
+import uuid
 from pathlib import Path
 
 import numpy as np
@@ -118,11 +119,10 @@ def assert_mean(samples, expected):
 # Windows sends Ctrl-C only to a whole console, so there a file tells the process to raise it.
 _AWAIT_CTRL_C = """
 def await_ctrl_c():
-    import os, tempfile, time
-    names = [f"{tempfile.gettempdir()}/ctrl-c-{pid}" for pid in (os.getpid(), os.getppid())]
-    while not (found := list(filter(os.path.exists, names))):
+    import os, time
+    while not os.path.exists({sign!r}):
         time.sleep(0.01)
-    os.rmdir(found[0])
+    os.rmdir({sign!r})
     signal.raise_signal(signal.SIGINT)
 import threading; threading.Thread(target=await_ctrl_c, daemon=True).start()
 """
@@ -131,10 +131,13 @@ import threading; threading.Thread(target=await_ctrl_c, daemon=True).start()
 def python(code, *arguments, **options):
     """Starts a real process. Ctrl-C works in it even if this one ignores it."""
     prelude = "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)\n"
+    sign = Path(tempfile.gettempdir(), f"ctrl-c-{uuid.uuid4().hex}")
     if sys.platform == "win32":
-        prelude += _AWAIT_CTRL_C
+        prelude += _AWAIT_CTRL_C.format(sign=str(sign))
     command = [sys.executable, "-c", prelude + textwrap.dedent(code), *map(str, arguments)]
-    return subprocess.Popen(command, stdout=subprocess.PIPE, text=True, **options)
+    process = subprocess.Popen(command, stdout=subprocess.PIPE, text=True, **options)
+    process.ctrl_c_sign = sign
+    return process
 
 
 def interrupt_when_ready(process, delay=0.3):
@@ -143,7 +146,7 @@ def interrupt_when_ready(process, delay=0.3):
         process.stdout.readline()
         time.sleep(delay)
         if sys.platform == "win32":
-            Path(tempfile.gettempdir(), f"ctrl-c-{process.pid}").mkdir()
+            process.ctrl_c_sign.mkdir()
         else:
             process.send_signal(signal.SIGINT)
         return process.communicate(timeout=30)[0]
