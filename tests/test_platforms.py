@@ -37,6 +37,8 @@ def test_the_core_leaves_the_platforms_maths_alone():
 def test_so_does_the_python_that_steers_a_run():
     folders = ["_algorithms", "_runs", "optuna", "problems"]
     paths = [path for name in folders for path in ROOT.glob(f"python/flexea/{name}/**/*.py")]
+    # Importances only describe a run that has been made.
+    paths = [path for path in paths if path.parent.name != "importance"]
     # Rounding to a whole number hides the last bit.
     pattern = rf"(?<!round\()\b(math|np)\.({INEXACT})\b"
     assert lines_with(pattern, paths) == [], "use flexea._base.maths"
