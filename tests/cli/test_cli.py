@@ -6,12 +6,11 @@ import subprocess
 import sys
 
 import pytest
-from distributed import LocalCluster
 
 import flexea
 from flexea import problems
 from flexea._cli import main
-from support import interrupt_when_ready, python
+from support import in_process_cluster, interrupt_when_ready, python
 
 
 @pytest.fixture
@@ -117,7 +116,7 @@ def test_compare(command, tmp_path):
     )
     assert flexea.Results.load("out") == expected
     assert all((tmp_path / name).exists() for name in ("runs.csv", "ioh", "p.svg"))
-    with LocalCluster(n_workers=1, host="127.0.0.1", dashboard_address=None) as cluster:
+    with in_process_cluster(n_workers=1) as cluster:
         printed = command(f"{line} --json --scheduler {cluster.scheduler_address}")
     assert [row["mean"] for row in printed["summary"]] == [row.mean for row in expected.summary()]
 
