@@ -3,6 +3,8 @@
 mod algorithms;
 mod calls;
 mod engine;
+#[cfg(all(windows, target_env = "gnu"))]
+mod mingw;
 mod outcome;
 mod params;
 mod pool;
