@@ -178,7 +178,7 @@ def test_a_failed_write_keeps_the_old_file(path, monkeypatch):
 
 def test_killing_a_real_process_at_random_moments(path):
     code = """
-        import sys, flexea._runs.saving
+        import sys, flexea._runs.driver, flexea._runs.saving
         flexea._runs.saving._SECONDS, flexea._runs.saving._SHARE = 0, 1e9
         flexea._runs.driver._SLICE_SECONDS = 1e-4
         flexea.solve(flexea.problems.Jump(300, 8), seed=1, checkpoint=sys.argv[1])

@@ -9,6 +9,8 @@ use super::process::Process;
 const SOFT_FLOOR: f64 = -2.0;
 /// No value lies further from the middle, not even an infinite one.
 const FARTHEST: (f64, f64) = (-1000.0, 15.0);
+/// A good value that lies less far above the middle looks no better than it.
+const FLAT: f64 = 1e-6;
 
 /// Values in units of their better half's spread, from their median.
 pub struct Scale {
@@ -41,6 +43,12 @@ impl Scale {
         if linear.is_nan() { 0.0 } else { linear.clamp(FARTHEST.0, FARTHEST.1) }
     }
 
+    /// Whether the best values dwarf most other good ones, which then have only their ranks.
+    fn flattens(&self, magnitudes: &[f64]) -> bool {
+        let good = magnitudes.iter().filter(|&&magnitude| magnitude > self.middle);
+        2 * good.clone().filter(|&&magnitude| self.linear(magnitude) < FLAT).count() > good.count()
+    }
+
     pub fn softened(&self, magnitude: f64) -> f64 {
         let linear = self.linear(magnitude);
         linear.max(SOFT_FLOOR) - libm::log1p(libm::log1p((SOFT_FLOOR - linear).max(0.0)))
@@ -57,7 +65,7 @@ impl Scale {
 pub fn fit_best_warp(process: &mut Process, shares: &[f64], magnitudes: &[f64]) {
     let ranks: Vec<f64> = shares.iter().map(|&share| normal_score(share)).collect();
     let mut warps: Vec<Vec<f64>> = Vec::new();
-    if let Some(scale) = Scale::of(magnitudes) {
+    if let Some(scale) = Scale::of(magnitudes).filter(|scale| !scale.flattens(magnitudes)) {
         let linear: Vec<f64> =
             magnitudes.iter().map(|&magnitude| scale.linear(magnitude)).collect();
         let worse_by_rank =

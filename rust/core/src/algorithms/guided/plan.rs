@@ -26,10 +26,12 @@ impl<'a> Plan<'a> {
     ) -> Self {
         let (few, power) = OPTIMISM_GROWTH;
         let spread = if is_noisy { 2.0 * stream.share() - 1.0 } else { 0.0 };
-        let optimism = OPTIMISM[usize::from(is_noisy)]
+        let usual =
+            if is_noisy { OPTIMISM_UNDER_NOISE } else { by_size(OPTIMISM, space.variables()) };
+        let optimism = usual
             * libm::pow((samples as f64 / few).max(1.0), power)
             * libm::pow(OPTIMISM_SPREAD, spread);
-        let steps = (space.variables() / VARIABLES_PER_STEP).clamp(STEPS.0, STEPS.1);
+        let steps = by_size(STEPS, space.variables()) as usize;
         Self { start: leader, held: None, steps, optimism }
     }
 

@@ -51,7 +51,7 @@ impl<F: Clone> Search<F> for Guided<F> {
         if !self.is_noisy() && self.stalled as usize > ROUND_STALL + 2 * neighbours(&study.space) {
             self.end_round(objective);
         }
-        if self.has_model() {
+        if self.has_model(&study.space) {
             self.learner.update(objective);
         }
         let rule = UserRule::new(objective, study.verdicts.as_ref());
@@ -99,8 +99,8 @@ impl<F: Clone> Guided<F> {
         self.learner.is_noisy
     }
 
-    fn has_model(&self) -> bool {
-        self.learner.samples.near.len() >= FIRST_SAMPLES
+    fn has_model(&self, space: &Space) -> bool {
+        self.learner.samples.near.len() as f64 >= by_size(FIRST_SAMPLES, space.variables())
     }
 
     fn choose<E>(
@@ -116,7 +116,7 @@ impl<F: Clone> Guided<F> {
         let settled = self.learner.samples.all().filter(|sample| is_settled(&sample.value));
         let settled: HashSet<&[u8]> = settled.map(|sample| &sample.x[..]).collect();
         let mut taken: HashSet<Vec<u8>> = pending.iter().map(|x| x.to_vec()).collect();
-        let model = self.learner.process().filter(|_| self.has_model());
+        let model = self.learner.process().filter(|_| self.has_model(space));
         let mut model = model.map(|process| PendingModel::new(process, &pending));
         let (mut stream, mut proposals) = (self.stream, Vec::new());
         let mut loads = self.loads.clone();

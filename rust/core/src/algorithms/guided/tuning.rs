@@ -1,9 +1,18 @@
 //! The tuned constants of GuidedFlexEA. docs/guided.md describes the search.
 
+/// A setting with two values has the first up to so many variables, and the second from so many on.
+/// More variables take more calls to tell apart, and longer climbs.
+const SIZES: [f64; 2] = [16.0, 24.0];
+
+pub fn by_size([small, large]: [f64; 2], variables: usize) -> f64 {
+    let share = (variables as f64 - SIZES[0]) / (SIZES[1] - SIZES[0]);
+    small + share.clamp(0.0, 1.0) * (large - small)
+}
+
 // Rounds.
 
 /// A round has so many values before it trusts a model, which fewer would mislead.
-pub const FIRST_SAMPLES: usize = 6;
+pub const FIRST_SAMPLES: [f64; 2] = [6.0, 12.0];
 /// Random strings differ in their ones by up to this share of the allowed range, so that the
 /// model sees what their number does.
 pub const COUNT_SPREAD: f64 = 0.6;
@@ -17,16 +26,15 @@ pub const SHAKEN_SHARE: f64 = 0.3;
 
 // Proposals.
 
-/// In standard deviations, without noise and with it.
-pub const OPTIMISM: [f64; 2] = [2.6, 4.0];
+/// In standard deviations.
+pub const OPTIMISM: [f64; 2] = [2.6, 3.0];
+pub const OPTIMISM_UNDER_NOISE: f64 = 4.0;
 /// Past so many samples, it grows with this power of their number, as the model grows too sure.
 pub const OPTIMISM_GROWTH: (f64, f64) = (100.0, 0.2);
 /// Under noise, each proposal takes up to so many times more or less: some explore, some confirm.
 pub const OPTIMISM_SPREAD: f64 = 2.0;
-/// A climb on the model takes a step for so many variables, within these bounds. Further from the
-/// leader, the model knows little.
-pub const VARIABLES_PER_STEP: usize = 6;
-pub const STEPS: (usize, usize) = (4, 8);
+/// Of a climb on the model. Further from the leader, the model knows little.
+pub const STEPS: [f64; 2] = [4.0, 8.0];
 /// Each step predicts so many single changes with the best means and as many at random, and the
 /// same for pairs. A prediction takes quadratic time.
 pub const CANDIDATES: usize = 8;
