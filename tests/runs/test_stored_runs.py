@@ -57,5 +57,5 @@ def test_it_goes_on(path, contents):
 def test_edits_and_extras_are_kept():
     optimizer = Optimizer.load(SAMPLES / "checkpoints-4" / "edited.ckpt", violation=pickled.excess)
     frame = optimizer.result.calls.to_pandas()
-    assert (frame.memory[12], frame.log[12]) == (812, "run7.txt")
+    assert (frame.memory[13], frame.log[13]) == (812, "run7.txt")
     assert len(frame) == 14 and frame.fitness.min() > 0

@@ -189,11 +189,13 @@ pub fn dot<T: Float>(a: &[T], b: &[T]) -> T {
     sums.into_iter().chain(rest).fold(T::zero(), T::add)
 }
 
-/// Of a padded row.
+/// Of a padded row. Plain loops stay inline, where a closure may lose the vector instructions.
 #[inline(always)]
 pub fn decay_all(row: &mut [f64]) {
     for cells in row.as_chunks_mut::<8>().0 {
-        (0..8).for_each(|j| cells[j] = decay(cells[j]));
+        for cell in cells {
+            *cell = decay(*cell);
+        }
     }
 }
 
@@ -207,6 +209,9 @@ pub fn decay(x: f64) -> f64 {
     let rounded = x.mul_add(std::f64::consts::LOG2_E, ROUNDING);
     let rest = (rounded - ROUNDING).mul_add(-std::f64::consts::LN_2, x);
     let factorials = [362880.0, 40320.0, 5040.0, 720.0, 120.0, 24.0, 6.0, 2.0, 1.0, 1.0];
-    let series = factorials.iter().fold(1.0 / 3628800.0, |sum: f64, f| sum.mul_add(rest, 1.0 / f));
+    let mut series: f64 = 1.0 / 3628800.0;
+    for factorial in factorials {
+        series = series.mul_add(rest, 1.0 / factorial);
+    }
     series * f64::from_bits(rounded.to_bits() << 52)
 }

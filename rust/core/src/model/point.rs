@@ -150,15 +150,20 @@ impl Point<'_> {
         let (unchanged, mut means) = (summands(self.correlations()), metric.positions.clone());
         vectorized(
             #[inline(always)]
-            || means.iter_mut().for_each(|weight| *weight = decay(*weight)),
+            || {
+                for weight in &mut means {
+                    *weight = decay(*weight);
+                }
+            },
         );
         for part in metric.space.parts().iter().filter(|part| part.is_counted) {
             // By the bit that is flipped, where that changes a count of ones.
             let counted = metric.terms_at(part.start).next().map(|index| {
                 let after = |change: f64| {
-                    self.correlations_after(|row| {
-                        self.renumber(index, self.numbers[index] + change, row)
-                    })
+                    self.correlations_after(
+                        #[inline(always)]
+                        |row| self.renumber(index, self.numbers[index] + change, row),
+                    )
                 };
                 [1.0, -1.0].map(after).map(summands)
             });

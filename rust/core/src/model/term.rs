@@ -63,13 +63,23 @@ impl Term {
     fn apart(&self, number: f64, others: &[f64; LANES]) -> [[f64; LANES]; 2] {
         let (mut first, mut second) = ([0.0; LANES], [0.0; LANES]);
         match self.curve {
-            Curve::Count => (0..LANES).for_each(|j| first[j] = (number - others[j]).powi(2)),
-            Curve::Differs => (0..LANES).for_each(|j| first[j] = f64::from(number != others[j])),
-            Curve::RoughAndSmooth => (0..LANES).for_each(|j| {
-                let gap = number - others[j];
-                first[j] = gap.abs();
-                second[j] = gap * gap / gap.mul_add(gap, SMOOTH_WIDTH * SMOOTH_WIDTH);
-            }),
+            Curve::Count => {
+                for j in 0..LANES {
+                    first[j] = (number - others[j]) * (number - others[j]);
+                }
+            }
+            Curve::Differs => {
+                for j in 0..LANES {
+                    first[j] = f64::from(number != others[j]);
+                }
+            }
+            Curve::RoughAndSmooth => {
+                for j in 0..LANES {
+                    let gap = number - others[j];
+                    first[j] = gap.abs();
+                    second[j] = gap * gap / gap.mul_add(gap, SMOOTH_WIDTH * SMOOTH_WIDTH);
+                }
+            }
         }
         [first, second]
     }
@@ -82,7 +92,9 @@ impl Term {
             distances.as_chunks_mut::<LANES>().0.iter_mut().zip(others.as_chunks().0)
         {
             let [first, second] = self.apart(number, others);
-            (0..LANES).for_each(|j| cells[j] = a.mul_add(first[j], b.mul_add(second[j], cells[j])));
+            for j in 0..LANES {
+                cells[j] = a.mul_add(first[j], b.mul_add(second[j], cells[j]));
+            }
         }
     }
 

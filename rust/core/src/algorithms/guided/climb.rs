@@ -25,7 +25,7 @@ impl Climb<'_> {
         for _ in 0..self.plan.steps {
             let candidates = Candidates::new(self.space, &point);
             let mut moves = candidates.moves(stream);
-            moves.retain(|flips| self.plan.allows(&point.x, flips, self.space));
+            moves.retain(|flips| flips.is_empty() || self.plan.allows(&point.x, flips, self.space));
             let mut ranked = self.ranked(&point, moves, stream);
             if let Some(rule) = self.rule {
                 let repair = |(_, flips): &(f64, Vec<u32>)| {
