@@ -67,9 +67,9 @@ def _by_table(contestants: dict[str, Gaps], names: Sequence[str]) -> str:
     tuning, rows = tuning_half(), []
     for name in names:
         means = (score([gaps[name]], LARGEST_GAP).mean for gaps in contestants.values())
-        cells = [" / ".join(f"{gap:.0f}" for gap in mean) for mean in means]
+        cells = ["/".join(f"{gap:.0f}" for gap in mean) for mean in means]
         rows.append([name, "tuning" if name in tuning else "held out", *cells])
-    return table([f"mean gap after {' / '.join(map(str, BUDGETS))}", "half", *contestants], rows)
+    return table([f"mean gap after {'/'.join(map(str, BUDGETS))}", "half", *contestants], rows)
 
 
 def behind_random_search(gaps: Gaps) -> list[str]:

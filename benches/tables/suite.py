@@ -77,8 +77,9 @@ def tuning_half() -> set[str]:
 
 
 def sources() -> str:
-    rows = [
-        [name, entry["credit"], entry["source"]["repo"], entry.get("licence", "not known")]
-        for name, entry in sorted(index().items())
-    ]
-    return table(["table", "measured by", "our copy is from, on GitHub", "licence"], rows)
+    names: dict[tuple[str, str, str], list[str]] = {}
+    for name, entry in sorted(index().items()):
+        source = entry["credit"], entry["source"]["repo"], entry.get("licence", "not known")
+        names.setdefault(source, []).append(name)
+    rows = [[", ".join(tables), *source] for source, tables in names.items()]
+    return table(["tables", "measured by", "our copy is from, on GitHub", "licence"], rows)
