@@ -3,6 +3,7 @@
 import math
 import warnings
 from collections import defaultdict
+from typing import Any
 
 import numpy as np
 import optuna
@@ -31,7 +32,8 @@ OURS = "`Result.importance()`"
 
 def true_shares(measured: Table) -> Array:
     """Total effects: the variance along each part with the others fixed, scaled to add up to 1."""
-    grid = np.ma.masked_all(measured.sizes)
+    masked: Any = np.ma  # Not every NumPy has types for it.
+    grid = masked.masked_all(measured.sizes)
     grid[tuple(measured.codes.T)] = measured.costs
     effects = np.array([grid.var(axis).mean() for axis in range(grid.ndim)])
     return np.asarray(effects / effects.sum())

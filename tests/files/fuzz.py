@@ -152,6 +152,7 @@ def checkpoint(folder, dice):
     optimizer = flexea.Optimizer.load(folder / "input", violation=rule)
 
     def use():
+        (folder / "copy").unlink(missing_ok=True)
         optimizer.save(folder / "copy")
         result = optimizer.result
         repr((result, result.x, result.history, optimizer.frequencies))

@@ -43,8 +43,8 @@ def importance(calls: Calls) -> dict[Any, float]:
     # By luck, few calls of pure noise can seem to be explained.
     if explained[best] < (needed := 0.1 + 8 / len(y)):
         raise ValueError(
-            f"a model of these calls explains {max(0, explained[best]):.0%} of the variation in "
-            f"calls that it has not seen, and a ranking needs {needed:.0%}. The values may be "
+            f"a model of these calls explains {max(0, explained[best]):.1%} of the variation in "
+            f"calls that it has not seen, and a ranking needs {needed:.1%}. The values may be "
             "mostly noise, or a few extreme ones; make more calls, or look at plot.effects"
         )
     effects = _total_effects(best(x, y, features.axes), features, random)
