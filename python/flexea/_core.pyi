@@ -8,6 +8,7 @@ __all__ = [
     "VERSION",
     "Algorithm",
     "Calls",
+    "Decoder",
     "Engine",
     "Fitness",
     "Instance",
