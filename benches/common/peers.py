@@ -1,14 +1,14 @@
 """Peers for spaces of choices, integers and reals, behind one interface. All minimise."""
 
-import importlib.metadata
 import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from typing import Any, ClassVar, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 from .arrays import Array
+from .labels import Labelled
 
 
 class Variable(NamedTuple):
@@ -19,10 +19,7 @@ class Variable(NamedTuple):
     high: float
 
 
-class Peer(ABC):
-    title: ClassVar[str]
-    packages: ClassVar[tuple[str, ...]]
-
+class Peer(Labelled, ABC):
     @abstractmethod
     def __init__(self, variables: Sequence[Variable], seed: int, calls: int) -> None: ...
 
@@ -31,15 +28,6 @@ class Peer(ABC):
 
     @abstractmethod
     def tell(self, x: Array, cost: float) -> None: ...
-
-    @classmethod
-    def label(cls) -> str | None:
-        """With the version, or None if a package is missing."""
-        try:
-            versions = [importlib.metadata.version(package) for package in cls.packages]
-        except importlib.metadata.PackageNotFoundError:
-            return None
-        return cls.title.format(*versions)
 
 
 class Optuna(Peer):

@@ -5,18 +5,16 @@ import tempfile
 import warnings
 from abc import ABC, abstractmethod
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
 from benches.common.arrays import Array
+from benches.common.labels import Labelled
 
 
-class Peer(ABC):
+class Peer(Labelled, ABC):
     """A maximiser. It can be told of another string than it asked for, or without asking."""
-
-    title: ClassVar[str]
-    packages: ClassVar[tuple[str, ...]]
 
     @abstractmethod
     def __init__(self, n: int, seed: int, calls: int, noisy: bool) -> None: ...
@@ -30,15 +28,6 @@ class Peer(ABC):
     def recommendation(self) -> Array | None:
         """Its answer under noise, if that is not simply the string with the best value."""
         return None
-
-    @classmethod
-    def label(cls) -> str | None:
-        """With the version, or None if a package is missing."""
-        try:
-            versions = [importlib.metadata.version(package) for package in cls.packages]
-        except importlib.metadata.PackageNotFoundError:
-            return None
-        return cls.title.format(*versions)
 
 
 class RandomSearch(Peer):
